@@ -1,0 +1,1 @@
+"""Numbers in, numbers out. The engines know no names and no files."""

@@ -1,0 +1,59 @@
+"""Limits on the effort of a run, shared by all engines."""
+
+import math
+import time
+from collections.abc import Callable
+from typing import Literal
+
+Resource = Literal["time", "memory", "nodes", "states"]
+
+
+class BudgetError(Exception):
+    """No answer could be had within the limit on `resource`."""
+
+    def __init__(self, resource: Resource, message: str) -> None:
+        super().__init__(resource, message)
+        self.resource = resource
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message
+
+
+class Budget:
+    """What one run may spend.
+
+    Choices that shape a result depend on `memory`, `nodes` and `states` alone, which are counted. The clock can
+    only end a run, so the same input gives the same numbers on any machine and with any number of threads.
+    """
+
+    def __init__(
+        self,
+        *,
+        seconds: float = math.inf,
+        memory: int = 4 << 30,
+        nodes: int | None = None,
+        states: int = 5_000_000,
+        threads: int = 2,
+        progress: Callable[[str], None] | None = None,
+    ) -> None:
+        self.seconds = seconds
+        self.memory = memory
+        """Bytes that an engine may hold at once."""
+        self.nodes = nodes
+        """Most decision-diagram nodes for one function; by default as many as fit in `memory`."""
+        self.states = states
+        self.threads = threads
+        self._progress = progress
+        self._deadline = time.monotonic() + seconds
+
+    def tick(self, activity: str | None = None) -> None:
+        """Report progress and enforce the time limit.
+
+        Long loops call this about ten times a second. Kernels call it from the thread that entered them, which
+        also lets Python raise KeyboardInterrupt there.
+        """
+        if activity is not None and self._progress is not None:
+            self._progress(activity)
+        if time.monotonic() > self._deadline:
+            raise BudgetError("time", f"no answer within the time limit of {self.seconds:g} s")
