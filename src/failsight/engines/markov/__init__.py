@@ -1,0 +1,1 @@
+"""Markov processes: numbers in, numbers out."""

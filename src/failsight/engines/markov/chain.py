@@ -1,0 +1,256 @@
+"""A continuous-time Markov chain, and the questions that can be put to it.
+
+Nothing here imports NumPy. Arguments may be lists, arrays or NumPy arrays; `numpy.asarray` takes a result without
+copying it. Results keep their relative accuracy however small they are, down to about 1e-250.
+"""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from itertools import compress
+from operator import mul
+from typing import Any, NamedTuple
+
+from failsight.engines.budget import Budget
+from failsight.engines.markov._kernel import Rates
+
+# After this many stays in the fastest state, such states are empty in a chain without cycles.
+_FAST_STAYS = 4096
+_SMALL = 200
+_ROUNDING = 1e-14
+
+
+class Point(NamedTuple):
+    """The probabilities of being down and up, and the rate of going from up to down."""
+
+    down: float
+    up: float
+    frequency: float
+
+
+class Curve(NamedTuple):
+    """The fields of `Point`, over time."""
+
+    down: array[float]
+    up: array[float]
+    frequency: array[float]
+
+
+class Classes(NamedTuple):
+    closed: list[list[int]]
+    """Reachable groups of states that reach each other and are never left. A group of one is an absorbing state."""
+    unreachable: list[int]
+
+
+class Jump(NamedTuple):
+    """Instantaneous transitions at the times first, first + every, ... What no transition takes stays where it is."""
+
+    every: float
+    first: float
+    sources: Sequence[int]
+    targets: Sequence[int]
+    probabilities: Sequence[float]
+
+    def completed(self, size: int) -> list[tuple[int, int, float]]:
+        """The transitions that can happen, with those from each state to itself."""
+        moves = [move for move in zip(self.sources, self.targets, self.probabilities, strict=True) if move[2] > 0]
+        staying = [1.0] * size
+        for source, _, probability in moves:
+            staying[source] -= probability
+        # Shares such as 0.7, 0.2 and 0.1 are meant to leave nothing behind.
+        return moves + [(state, state, share) for state, share in enumerate(staying) if share > _ROUNDING]
+
+
+class Chain:
+    """States numbered from 0, and constant rates between them. Parallel transitions add up.
+
+    >>> unit = Chain(2, [0, 1], [1, 0], [1e-3, 0.1], down=[False, True])
+    >>> round(unit.mttf()), round(unit.steady().down, 6)
+    (1000, 0.009901)
+    """
+
+    def __init__(
+        self,
+        size: int,
+        sources: Iterable[int],
+        targets: Iterable[int],
+        rates: Iterable[float],
+        *,
+        initial: int | Iterable[float] = 0,
+        down: Iterable[Any] | None = None,
+        budget: Budget | None = None,
+    ) -> None:
+        self.rates = Rates(size, _packed("i", sources), _packed("i", targets), _packed("d", rates))
+        self.initial: array[float] = _packed("d", initial) if isinstance(initial, Iterable) else unit(size, initial)
+        self.down = bytes(size) if down is None else _mask(down)
+        self.budget = budget or Budget()
+
+    @classmethod
+    def of(cls, rates: Rates, initial: array[float], down: bytes, budget: Budget) -> Chain:
+        """A chain over transitions that the kernel already holds."""
+        chain = cls.__new__(cls)
+        chain.rates, chain.initial, chain.down, chain.budget = rates, initial, down, budget
+        return chain
+
+    @property
+    def size(self) -> int:
+        return self.rates.size
+
+    @cached_property
+    def measures(self) -> list[array[float]]:
+        """The weights over the states that give the fields of `Point`."""
+        return self.rates.crossing(self.down)
+
+    def at(self, time: float) -> Point:
+        return Point(*(values[0] for values in self.curve([time])))
+
+    def curve(self, times: Iterable[float]) -> Curve:
+        """Times may come in any order. Work is kept, so that further calls cost little."""
+        down, up, frequency = self.weighted(self.measures, times)
+        return Curve(_capped(down), _capped(up), frequency)
+
+    def mean(self, time: float) -> Point:
+        """The averages from 0 to `time`."""
+        if time == 0:
+            return self.at(0)
+        down, up, frequency = (values[0] / time for values in self.weighted(self.measures, [time], integrate=True))
+        return Point(min(down, 1.0), min(up, 1.0), frequency)
+
+    def weighted(
+        self,
+        weights: Iterable[Iterable[float]],
+        times: Iterable[float],
+        *,
+        integrate: bool = False,
+        start: Iterable[float] | None = None,
+    ) -> list[array[float]]:
+        """For each vector of non-negative weights, its mean at each time, or that mean's integral from 0."""
+        rows, at = [_packed("d", row) for row in weights], _packed("d", times)
+        if not at:
+            return [array("d") for _ in rows]
+        if start is None and not integrate and self.size > _SMALL:
+            early = _FAST_STAYS / self.rates.fastest if self.rates.fastest else math.inf
+            if max(at) > 4 * early and self._remainder is not None:
+                return self._in_two_stages(rows, at, early, *self._remainder)
+        return self.rates.weighted(self._start(start), rows, at, integrate, self.budget)
+
+    def distribution(self, time: float, start: Iterable[float] | None = None) -> array[float]:
+        """The probability of each state at `time`."""
+        return self.distributions([time], start)[0]
+
+    def distributions(self, times: Iterable[float], start: Iterable[float] | None = None) -> list[array[float]]:
+        at = _packed("d", times)
+        return self.rates.distributions(self._start(start), at, self.budget) if at else []
+
+    def occupation(self, time: float, start: Iterable[float] | None = None) -> array[float]:
+        """The expected hours in each state from 0 to `time`."""
+        return self.rates.occupation(self._start(start), time, self.budget)
+
+    def limit(self, start: Iterable[float] | None = None) -> array[float]:
+        """The distribution that the chain tends to. With several closed classes it depends on the start."""
+        return self._limit if start is None else self.rates.limit(self._start(start), self.budget)
+
+    def steady(self) -> Point:
+        down, up, frequency = (dot(weights, self._limit) for weights in self.measures)
+        return Point(min(down, 1.0), min(up, 1.0), frequency)
+
+    def sojourn(self, inside: Iterable[Any], start: Iterable[float] | None = None) -> array[float]:
+        """The expected hours in each state before the states marked `inside` are first left."""
+        return self.rates.sojourn(self._start(start), _mask(inside), self.budget)
+
+    def first_passage(self) -> Chain:
+        """The chain that stays down once it is down: its curve is the unreliability, reliability and density."""
+        return self._first_passage
+
+    def mttf(self) -> float:
+        """The mean time until first down; infinite if that may never come."""
+        return sum(self._life)
+
+    def second_moment(self) -> float:
+        """The mean square of the time until first down."""
+        if math.isinf(self.mttf()):
+            return math.inf
+        return 2 * sum(self.sojourn(self.measures[1], self._life))
+
+    def classes(self) -> Classes:
+        labels, _, closed = self.rates.classes(self.initial)
+        members: dict[int, list[int]] = {label: [] for label in (-1, *closed)}
+        for state, label in enumerate(labels):
+            if label in members:
+                members[label].append(state)
+        unreachable = members.pop(-1)
+        return Classes(sorted(members.values()), unreachable)
+
+    def _start(self, start: Iterable[float] | None) -> array[float]:
+        return self.initial if start is None else _packed("d", start)
+
+    @cached_property
+    def _limit(self) -> array[float]:
+        return self.rates.limit(self.initial, self.budget)
+
+    @cached_property
+    def _life(self) -> array[float]:
+        return self.sojourn(self.measures[1])
+
+    @cached_property
+    def _first_passage(self) -> Chain:
+        rates, kept = self.rates.reached(self.initial, self.down)
+        initial = array("d", [*(self.initial[state] for state in kept), sum(compress(self.initial, self.down))])
+        return Chain.of(rates, initial, bytes(len(kept)) + b"\1", self.budget)
+
+    @cached_property
+    def _remainder(self) -> tuple[Chain, array[int]] | None:
+        """What is left of a chain without cycles once its fast states have emptied, if that is much less."""
+        labels, count, _ = self.rates.classes(self.initial)
+        if count + labels.count(-1) < self.size:
+            return None
+        later = self.distribution(_FAST_STAYS / self.rates.fastest)
+        rates, kept = self.rates.reached(later, bytes(self.size))
+        if rates.fastest * rates.count >= 0.8 * self.rates.fastest * self.rates.count:
+            return None
+        return Chain.of(rates, _picked(later, kept), bytes(rates.size), self.budget), kept
+
+    def _in_two_stages(
+        self, rows: list[array[float]], times: array[float], early: float, rest: Chain, kept: array[int]
+    ) -> list[array[float]]:
+        before = self.weighted(rows, [time for time in times if time <= early])
+        after = rest.weighted([_picked(row, kept) for row in rows], [time - early for time in times if time > early])
+        stages = zip(map(iter, before), map(iter, after), strict=True)
+        return [array("d", [next(stage[time > early]) for time in times]) for stage in stages]
+
+
+def unit(size: int, state: int) -> array[float]:
+    """The distribution that is certain of `state`."""
+    values = array("d", bytes(8 * size))
+    values[state] = 1.0
+    return values
+
+
+def dot(weights: Iterable[float], values: Iterable[float]) -> float:
+    return math.fsum(map(mul, weights, values))
+
+
+def _picked(values: array[float], kept: array[int]) -> array[float]:
+    """The entries for a chain from `Rates.reached`, whose last state stands for those that were not kept."""
+    return array("d", [*(values[state] for state in kept), 0.0])
+
+
+def _capped(probabilities: array[float]) -> array[float]:
+    if max(probabilities, default=0.0) <= 1:
+        return probabilities
+    return array("d", [min(value, 1.0) for value in probabilities])
+
+
+def _mask(flags: Iterable[Any]) -> bytes:
+    return flags if isinstance(flags, bytes) else bytes(map(bool, flags))
+
+
+def _packed(code: str, values: Any) -> array[Any]:
+    if isinstance(values, array) and values.typecode == code:
+        return values
+    if hasattr(values, "astype"):
+        return array(code, values.astype(code).tobytes())
+    return array(code, iter(values))

@@ -1,0 +1,116 @@
+"""The joint chain of parts that each move among a few states of their own, and may share repair crews."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from failsight.engines.boolean.circuit import VARIABLE, Circuit
+from failsight.engines.budget import Budget
+from failsight.engines.markov._kernel import generate
+from failsight.engines.markov.chain import Chain, Jump
+
+# What a move depends on: nothing; the system being switched on; a crew being at work on the part.
+OWN, WEAR, CREW = range(3)
+
+
+class Move(NamedTuple):
+    source: int
+    target: int
+    rate: float
+    cause: int = OWN
+
+
+class Part(NamedTuple):
+    initial: Sequence[float]
+    """The probability of each of the part's states at the start."""
+    moves: Sequence[Move]
+    jumps: Sequence[Jump] = ()
+
+
+class Crew(NamedTuple):
+    size: int
+    parts: Sequence[int]
+    """The crew works on the first `size` of these that need it."""
+
+
+class System(NamedTuple):
+    parts: Sequence[Part]
+    circuit: Circuit
+    root: int
+    """The literal that is true while the system is down."""
+    variables: dict[int, tuple[int, Collection[int]]]
+    """For each variable below the root: a part, and the states in which the variable is true."""
+    crews: Sequence[Crew] = ()
+    off_when_down: bool = False
+
+
+class Product:
+    """The states that `system` can reach, nearest to the start first.
+
+    With `stop_when_down`, one absorbing state stands for all down states, which is all that first passage needs.
+    Raises BudgetError past the budget's states or memory.
+    """
+
+    def __init__(self, system: System, budget: Budget, *, stop_when_down: bool = False) -> None:
+        nodes, variables, root = _below_root(system)
+        schedule = _schedule(system.parts)
+        rates, initial, down, jumps, self._codes, self._fields = generate(
+            [(part.initial, part.moves) for part in system.parts],
+            system.crews,
+            list(schedule.values()),
+            nodes,
+            variables,
+            root,
+            system.off_when_down,
+            stop_when_down,
+            budget,
+        )
+        self.chain = Chain.of(rates, initial, down, budget)
+        self.jumps = [Jump(every, first, *moves) for (_, every, first), moves in zip(schedule, jumps, strict=True)]
+
+    def states_of(self, part: int) -> array[int]:
+        """The state of one part in each state of the chain."""
+        word, shift, mask = self._fields[part]
+        words = len(self._codes) // self.chain.size
+        return array("i", [code >> shift & mask for code in self._codes[word::words]])
+
+
+_Node = tuple[int, int, list[int]]
+_Outcomes = list[list[tuple[int, float]]]
+
+
+def _below_root(system: System) -> tuple[list[_Node], list[tuple[int, list[int]]], int]:
+    """The nodes that the root depends on, numbered afresh, since they are evaluated once for each state."""
+    all_nodes = system.circuit.nodes
+    needed, pending = {0, 1, abs(system.root)}, [abs(system.root)]
+    while pending:
+        for literal in all_nodes[pending.pop()][2]:
+            if abs(literal) not in needed:
+                needed.add(abs(literal))
+                pending.append(abs(literal))
+    literals: dict[int, int] = {}
+    nodes: list[_Node] = []
+    variables: list[tuple[int, list[int]]] = []
+    for node in sorted(needed):
+        literals[node], literals[-node] = len(nodes), -len(nodes)
+        kind, number, inputs = all_nodes[node]
+        if kind == VARIABLE:
+            part, states = system.variables[number]
+            number = len(variables)
+            variables.append((part, [int(state in states) for state in range(len(system.parts[part].initial))]))
+        nodes.append((kind, number, [literals[literal] for literal in inputs]))
+    return nodes, variables, literals[system.root]
+
+
+def _schedule(parts: Sequence[Part]) -> dict[tuple[int, float, float], list[tuple[int, _Outcomes]]]:
+    """The parts that jump together. Where one part has several jumps at an instant, their order is kept."""
+    together: dict[tuple[int, float, float], list[tuple[int, _Outcomes]]] = {}
+    for index, part in enumerate(parts):
+        for turn, jump in enumerate(part.jumps):
+            outcomes: _Outcomes = [[] for _ in part.initial]
+            for source, target, probability in jump.completed(len(part.initial)):
+                outcomes[source].append((target, probability))
+            together.setdefault((turn, jump.every, jump.first), []).append((index, outcomes))
+    return dict(sorted(together.items(), key=lambda item: item[0][0]))
