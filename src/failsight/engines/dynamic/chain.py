@@ -1,0 +1,191 @@
+"""Lays a module out for the kernel, which finds its states."""
+
+from collections.abc import Sequence
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.dynamic import _kernel
+from failsight.engines.dynamic.simplify import simplify
+from failsight.engines.dynamic.symmetry import symmetries
+from failsight.engines.dynamic.tree import (
+    DEPENDENCY,
+    EVENT,
+    MUTEX,
+    ORDERED,
+    PRIORITY_AND,
+    PRIORITY_OR,
+    RESTRICTIONS,
+    SPARE,
+    Links,
+    Node,
+    Tree,
+    closure,
+    dependencies_of,
+    parents_of,
+)
+
+CHANCE, CHOICE = -1, -2
+"""The labels of vertices that take no time."""
+
+
+class ModuleChain(NamedTuple):
+    graph: _kernel.Graph
+    """Acyclic: each edge leads to a lower vertex, and the last vertex is the start."""
+    patterns: list[list[int]]
+    """For each label of a state, the positions of the outputs that are failed in it."""
+    explored: int
+    """States met on the way, before those with the same future were merged."""
+
+    @property
+    def has_choices(self) -> bool:
+        """Whether the order of simultaneous failures makes a difference."""
+        return bool((self.graph.labels == CHOICE).any())
+
+
+def build_chain(module: Tree, outputs: Sequence[int], budget: Budget, *, states: int) -> ModuleChain:
+    """The process of a prepared module, as far as it shows in `outputs`, from at most `states` states."""
+    tree = simplify(module, outputs)
+    exchangeable = symmetries(tree, outputs)
+    _add_failures_at_start(tree, exchangeable)
+    places = _places(tree)
+    graph, patterns, explored = _kernel.search(
+        _kernel_nodes(tree, outputs, places),
+        [places[output] for output in outputs],
+        [[[places[number] for number in block] for block in blocks] for blocks in exchangeable],
+        states,
+        budget.memory,
+        budget.tick,
+    )
+    if graph is not None:
+        return ModuleChain(graph, patterns, explored)
+    if explored > states:
+        raise BudgetError("states", f"its chain has more than {states:,} states")
+    raise BudgetError("memory", f"its chain passes the memory limit at {explored:,} states")
+
+
+def _add_failures_at_start(tree: Tree, exchangeable: list[list[list[int]]]) -> None:
+    """An event that may be failed from the start gets a dependency with no trigger, which moves with it."""
+    added: dict[int, int] = {}
+    first_free = max(tree) + 1
+    for number, node in list(tree.items()):
+        if node.kind == EVENT and node.probability > 0:
+            added[number] = first_free + len(added)
+            tree[added[number]] = Node(DEPENDENCY, (number,), probability=node.probability)
+    for blocks in exchangeable:
+        for block in blocks:
+            block.extend([added[number] for number in block if number in added])
+
+
+def _places(tree: Tree) -> dict[int, int]:
+    """Events, then gates, then what watches them."""
+
+    def layer(number: int) -> int:
+        kind = tree[number].kind
+        return 0 if kind == EVENT else 2 if kind == DEPENDENCY or kind in RESTRICTIONS else 1
+
+    return {number: place for place, number in enumerate(sorted(tree, key=layer))}
+
+
+def _kernel_nodes(tree: Tree, outputs: Sequence[int], places: dict[int, int]) -> list[_kernel.Node]:
+    parents = parents_of(tree)
+    guards, racing, twins = _guards(tree), _racing(tree, parents), _twins(tree, parents, outputs)
+    in_order = _order_sensitive(tree, parents)
+    wakes: Links = {}
+    for number, node in tree.items():
+        for head in node.woken_by:
+            wakes.setdefault(head, []).append(number)
+    nodes = []
+    for number in places:
+        node = tree[number]
+        inputs = node.inputs[::-1] if node.kind == DEPENDENCY else node.inputs
+        nodes.append(
+            _kernel.Node(
+                node.kind,
+                [places[below] for below in inputs],
+                int(node.exclusive) if node.kind in (PRIORITY_AND, PRIORITY_OR) else node.number,
+                node.rate,
+                node.dormant_rate,
+                node.probability,
+                active=not node.woken_by,
+                commutes=node.kind == DEPENDENCY and inputs[0] not in in_order,
+                may_race=number in racing,
+                twin=places[twins[number]] if number in twins else None,
+                wakes=[places[sleeper] for sleeper in wakes.get(number, ())],
+                guards=[places[guard] for guard in guards.get(number, ())],
+            )
+        )
+    return nodes
+
+
+def _events_below(tree: Tree, numbers: Sequence[int]) -> set[int]:
+    return {number for number in closure(numbers, lambda n: tree[n].inputs) if tree[number].kind == EVENT}
+
+
+def _guards(tree: Tree) -> Links:
+    guards: Links = {}
+    for number, node in tree.items():
+        if node.kind in RESTRICTIONS:
+            for event in _events_below(tree, node.inputs if node.kind == MUTEX else node.inputs[1:]):
+                guards.setdefault(event, []).append(number)
+    return guards
+
+
+def _spare_gates(tree: Tree, parents: Links, spare: int) -> list[int]:
+    return [parent for parent in parents[spare] if tree[parent].kind == SPARE]
+
+
+def _order_sensitive(tree: Tree, parents: Links) -> set[int]:
+    """The nodes whose place in a burst of failures can matter. It cannot below a gate with its own, plain spares."""
+
+    def is_plain(node: Node) -> bool:
+        return node.kind == SPARE and all(
+            tree[spare].kind == EVENT and len(_spare_gates(tree, parents, spare)) == 1 for spare in node.inputs
+        )
+
+    sensitive = [number for number, node in tree.items() if node.kind in ORDERED and not is_plain(node)]
+    return closure(sensitive, lambda number: tree[number].inputs)
+
+
+def _racing(tree: Tree, parents: Links) -> set[int]:
+    """The spare gates that share a spare, and whose units in use can be failed by one event."""
+    rivals = {tuple(gates) for number in tree if len(gates := _spare_gates(tree, parents, number)) > 1}
+    racing: set[int] = set()
+    for gates in rivals:
+        below = {gate: closure(tree[gate].inputs, lambda number: tree[number].inputs) for gate in gates}
+        units: dict[int, set[tuple[int, int]]] = {}
+        for gate in gates:
+            for position, unit in enumerate(tree[gate].inputs):
+                for event in _events_below(tree, [unit]):
+                    # A spare serves one gate at a time, but a first input serves all the gates that start with it.
+                    units.setdefault(event, set()).add((gate, unit if position else -gate - 1))
+        for users in units.values():
+            if len({unit for _, unit in users}) > 1:
+                for (one, unit), (other, other_unit) in combinations(users, 2):
+                    if one != other and unit != other_unit and one not in below[other] and other not in below[one]:
+                        racing.update((one, other))
+    return racing
+
+
+def _twins(tree: Tree, parents: Links, outputs: Sequence[int]) -> dict[int, int]:
+    """For each spare that is just like the one before it, in every gate that has either: that one."""
+    dependencies = dependencies_of(tree)
+    watched = set(outputs)
+
+    def plain(number: int) -> Node | None:
+        node = tree[number]
+        alone = node.kind == EVENT and node.number == 1 and node.probability == 0 and not dependencies[number]
+        if not alone or number in watched or node.woken_by not in ((), (number,)):
+            return None
+        return node._replace(woken_by=(0,) * len(node.woken_by))
+
+    neighbours: dict[tuple[int, int], int] = {}
+    for node in tree.values():
+        if node.kind == SPARE:
+            for pair in pairwise(node.inputs[1:]):
+                neighbours[pair] = neighbours.get(pair, 0) + 1
+    return {
+        second: first
+        for (first, second), count in neighbours.items()
+        if count == len(parents[first]) == len(parents[second]) and plain(first) and plain(first) == plain(second)
+    }

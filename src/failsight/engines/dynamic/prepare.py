@@ -1,0 +1,151 @@
+"""Settles what a dynamic tree means, before it is split: what matters to the roots, and what is dormant."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from failsight.engines.dynamic.tree import (
+    DEPENDENCY,
+    EVENT,
+    OPAQUE,
+    RESTRICTIONS,
+    SPARE,
+    VOTE,
+    Links,
+    Node,
+    Tree,
+    closure,
+    components,
+    dependencies_of,
+    observed_by,
+    parents_of,
+    part_of,
+)
+
+
+class Prepared(NamedTuple):
+    tree: Tree
+    """What can influence the roots. Each dependency has one dependent event."""
+    origins: dict[int, int]
+    """For each added node, the dependency that it is a piece of."""
+    never_dormant: list[int]
+    """Events of a spare that are active from the start, since the spare also feeds a gate outside it."""
+    dormant_outsiders: list[int]
+    """Events that are dormant without being part of a spare, since they share a gate with one."""
+
+
+def prepare(given: Tree, roots: Sequence[int]) -> Prepared:
+    tree, origins = _with_single_dependents(given)
+    tree = part_of(tree, _influences(tree, roots))
+    wakers, never_dormant, outsiders = _wakers(tree, roots)
+    _mark_dormant(tree, wakers)
+    _hot_spares_to_votes(tree)
+    return Prepared(
+        tree,
+        origins,
+        sorted(number for number in never_dormant if _ages_differently(tree[number])),
+        sorted(number for number in outsiders if tree[number].woken_by and tree[number].kind == EVENT),
+    )
+
+
+def _with_single_dependents(given: Tree) -> tuple[Tree, dict[int, int]]:
+    """A probabilistic dependency fails all of its events or none, so an added event carries its one draw."""
+    tree: Tree = {}
+    origins: dict[int, int] = {}
+    first_free = max(given) + 1
+
+    def add(node: Node, origin: int) -> int:
+        number = first_free + len(origins)
+        tree[number], origins[number] = node, origin
+        return number
+
+    for number, node in given.items():
+        if node.kind != DEPENDENCY:
+            tree[number] = node
+        elif node.probability > 0:
+            trigger, *dependents = node.inputs
+            if node.probability < 1 and len(dependents) > 1:
+                draw = add(Node(EVENT), number)
+                add(node._replace(inputs=(trigger, draw)), number)
+                trigger, node = draw, node._replace(probability=1.0)
+            for dependent in dependents:
+                add(node._replace(inputs=(trigger, dependent)), number)
+    return tree, origins
+
+
+def _influences(tree: Tree, roots: Sequence[int]) -> set[int]:
+    """Spare gates and restrictions act on what lies below them, so they count even when no root is above them."""
+    parents, dependencies = parents_of(tree), dependencies_of(tree)
+    acting = [number for number, node in tree.items() if node.kind == SPARE or node.kind in RESTRICTIONS]
+    acted_on = closure(acting, lambda number: tree[number].inputs)
+
+    def influences(number: int) -> list[int]:
+        above = [parent for parent in parents[number] if parent in acted_on]
+        return [*observed_by(tree[number]), *dependencies[number], *above]
+
+    return closure(roots, influences)
+
+
+def _wakers(tree: Tree, roots: Sequence[int]) -> tuple[Links, set[int], set[int]]:
+    """For each node, the inputs of spare gates whose module it lies in; and the two kinds of doubtful members.
+
+    A module is all that is joined to such an input by gates other than spare gates, upwards too. It is active from
+    the start if it holds a root. Where modules overlap, each keeps what lies below it.
+    """
+    spares = {spare for node in tree.values() if node.kind == SPARE for spare in node.inputs}
+    joining = {n for n, node in tree.items() if node.kind not in (SPARE, DEPENDENCY, *RESTRICTIONS)}
+    parents = parents_of(tree)
+
+    def below(number: int) -> tuple[int, ...]:
+        return tree[number].inputs if number in joining else ()
+
+    def joined(number: int) -> list[int]:
+        return [*below(number), *(parent for parent in parents[number] if parent in joining)]
+
+    wakers: Links = {}
+    never_dormant: set[int] = set()
+    outsiders: set[int] = set()
+    primaries = {node.inputs[0] for node in tree.values() if node.kind == SPARE}
+    for module in components(sorted(spares), joined):
+        heads = sorted(module & spares)
+        if not module.isdisjoint(roots):
+            never_dormant |= closure(set(heads) - primaries, below)
+            continue
+        for head in heads:
+            own = closure([head], below)
+            for number in module if len(heads) == 1 else own:
+                wakers.setdefault(number, []).append(head)
+            if len(heads) == 1:
+                outsiders |= module - own
+    return wakers, never_dormant, outsiders
+
+
+def _ages_differently(node: Node) -> bool:
+    return node.kind in (EVENT, OPAQUE) and node.rate != node.dormant_rate
+
+
+def _mark_dormant(tree: Tree, wakers: Links) -> None:
+    """Set `woken_by` where dormancy makes a difference, and does not end at the very start."""
+    woken: Links = {}
+    for number, heads in wakers.items():
+        for head in heads:
+            woken.setdefault(head, []).append(number)
+
+    def started_by(number: int) -> list[int]:
+        return woken.get(tree[number].inputs[0], []) if tree[number].kind == SPARE else []
+
+    active = closure((number for number in tree if number not in wakers), started_by)
+    for number, heads in wakers.items():
+        node = tree[number]
+        if number not in active and (node.kind == SPARE or _ages_differently(node)):
+            tree[number] = node._replace(woken_by=tuple(heads))
+
+
+def _hot_spares_to_votes(tree: Tree) -> None:
+    """A spare gate that shares nothing and wakes nothing is an AND gate, and needs no chain."""
+    users = Counter(spare for node in tree.values() if node.kind == SPARE for spare in node.inputs)
+    sleepers = Counter(head for node in tree.values() for head in node.woken_by)
+    for number, node in tree.items():
+        if node.kind == SPARE and all(users[spare] == 1 and not sleepers[spare] for spare in node.inputs):
+            sleepers.subtract(node.woken_by)
+            tree[number] = Node(VOTE, node.inputs, len(node.inputs))

@@ -1,0 +1,86 @@
+"""The dynamic engine's input: numbered events, gates and dependencies."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+# The kernel knows all but the last by these numbers. OPAQUE is an event or a gate that no chain can hold.
+EVENT, VOTE, PRIORITY_AND, PRIORITY_OR, SPARE, DEPENDENCY, SEQUENCE, MUTEX, OPAQUE = range(9)
+
+RESTRICTIONS = frozenset({SEQUENCE, MUTEX})
+ORDERED = RESTRICTIONS | {PRIORITY_AND, PRIORITY_OR, SPARE}
+"""The kinds for which it matters when an input failed."""
+
+
+class Node(NamedTuple):
+    """One element of a tree."""
+
+    kind: int
+    inputs: tuple[int, ...] = ()
+    """Of a dependency: the trigger, then the events that it fails."""
+    number: int = 1
+    """An event's phases, or a vote's threshold."""
+    rate: float = 0.0
+    """Of each phase."""
+    dormant_rate: float = 0.0
+    probability: float = 0.0
+    """That an event is failed from the start, or that a dependency has its effect."""
+    exclusive: bool = False
+    """Whether a priority gate takes inputs that fail together to be out of order."""
+    woken_by: tuple[int, ...] = ()
+    """The spares whose use ends this node's dormancy; none if it is active from the start. Set by `prepare`."""
+
+
+Tree = dict[int, Node]
+"""Nodes by number. A gate comes after its inputs that are gates; dependencies and restrictions are no one's input."""
+
+Links = dict[int, list[int]]
+
+
+def parents_of(tree: Tree) -> Links:
+    """The nodes that observe each node. A dependency observes only its trigger."""
+    parents: Links = {number: [] for number in tree}
+    for number, node in tree.items():
+        for observed in observed_by(node):
+            parents[observed].append(number)
+    return parents
+
+
+def observed_by(node: Node) -> tuple[int, ...]:
+    return node.inputs[:1] if node.kind == DEPENDENCY else node.inputs
+
+
+def dependencies_of(tree: Tree) -> Links:
+    """The dependencies that can fail each node."""
+    dependencies: Links = {number: [] for number in tree}
+    for number, node in tree.items():
+        if node.kind == DEPENDENCY:
+            for dependent in node.inputs[1:]:
+                dependencies[dependent].append(number)
+    return dependencies
+
+
+def closure(start: Iterable[int], neighbours: Callable[[int], Iterable[int]]) -> set[int]:
+    """`start`, and all that can be reached from it."""
+    seen = set(start)
+    pending = list(seen)
+    while pending:
+        for other in neighbours(pending.pop()):
+            if other not in seen:
+                seen.add(other)
+                pending.append(other)
+    return seen
+
+
+def components(numbers: Iterable[int], neighbours: Callable[[int], Iterable[int]]) -> list[set[int]]:
+    """The connected parts of an undirected graph, in the order of `numbers`."""
+    parts: list[set[int]] = []
+    seen: set[int] = set()
+    for number in numbers:
+        if number not in seen:
+            parts.append(closure([number], neighbours))
+            seen |= parts[-1]
+    return parts
+
+
+def part_of(tree: Tree, members: set[int]) -> Tree:
+    return {number: node for number, node in tree.items() if number in members}
