@@ -1,0 +1,153 @@
+"""Gathers one model from several files of any format."""
+
+import os
+from collections.abc import Iterable
+from typing import Any
+
+from failsight.formats.text import decode
+from failsight.model.definitions import Definitions, InputFile
+from failsight.model.element import Element
+from failsight.model.late import resolve
+from failsight.model.problems import ModelError, Problem, Source, listing, refusal
+from failsight.model.validation import validated
+
+READERS = {
+    ".yaml": "formats.yaml.reader:read",
+    ".yml": "formats.yaml.reader:read",
+    ".dft": "formats.galileo:read",
+    ".csv": "formats.tables:read",
+    ".tsv": "formats.tables:read",
+    ".xlsx": "formats.tables:read",
+}
+"""Each is called as read(path, reading)."""
+
+COMPLETERS = {
+    "predictions": "formats.tables:complete",
+    "fmeca": "formats.tables:complete",
+}
+"""For sections whose elements can name further files. Each is called as complete(element, reading) -> element."""
+
+MAX_FILE_SIZE = 256 << 20
+MAX_INCLUDE_DEPTH = 32
+
+
+class Reading:
+    """What the readers have found so far. A reader reports each fault and goes on, or raises ModelError to give up."""
+
+    def __init__(self) -> None:
+        self.elements: list[Element] = []
+        self.errors: list[Problem] = []
+        self.warnings: list[Problem] = []
+        self.unreadable: set[str] = set()
+        """Names whose definitions were faulty, so that their uses are not reported as well."""
+        self.header: dict[str, Any] = {}
+        self._files: dict[str, InputFile] = {}
+        self._seen: set[str] = set()
+        self._including: list[str] = []
+        self._open_psa: list[str] = []
+        self._gave_up = False
+
+    def add(self, element: Element) -> None:
+        if element.section in COMPLETERS:
+            try:
+                element = resolve(COMPLETERS[element.section])(element, self)
+            except ModelError as error:
+                self.errors += error.problems
+                self.unreadable.add(element.name)
+                return
+        self.elements.append(element)
+
+    def error(self, source: Source | None, message: str) -> None:
+        self.errors.append(Problem(source, message))
+
+    def warn(self, source: Source | None, message: str) -> None:
+        self.warnings.append(Problem(source, message))
+
+    def content(self, path: str, named_at: Source | None = None) -> bytes:
+        """A file's bytes. Every input is read through here, so that it is listed in reports and never overwritten."""
+        key = os.path.realpath(path) if "\0" not in path else path
+        if key not in self._files:
+            try:
+                self._files[key] = InputFile(path, _read_plain_file(path))
+            except (OSError, ValueError) as error:
+                cause = getattr(error, "strerror", None) or error
+                raise refusal(named_at or Source(path), f"cannot read {path if named_at else 'it'}: {cause}") from None
+        return self._files[key].content
+
+    def text(self, path: str, named_at: Source | None = None) -> str:
+        return decode(self.content(path, named_at), path, self.warn)
+
+    @staticmethod
+    def beside(source: Source | None, name: str) -> str:
+        """The path of a file that is named at `source`."""
+        folder = os.path.dirname(source.file) if source else ""
+        return os.path.normpath(os.path.join(folder, name.replace("\\", "/")))
+
+    def include(self, path: str, named_at: Source | None = None) -> None:
+        """Read a file into the model, once however often it is named."""
+        try:
+            self._include(path, named_at)
+        except ModelError as error:
+            self.errors += error.problems
+            self._gave_up = True
+
+    def _include(self, path: str, named_at: Source | None) -> None:
+        extension = os.path.splitext(path)[1].lower()
+        self.content(path, named_at)
+        if extension != ".xml" and extension not in READERS:
+            known = listing([*READERS, ".xml"], last="or")
+            raise refusal(named_at or Source(path), f"the format of {path} is not known; its name must end in {known}")
+        key = os.path.realpath(path)
+        if key in self._including:
+            loop = [self._files[each].path for each in (*self._including[self._including.index(key) :], key)]
+            raise refusal(named_at, f"the files include each other: {' -> '.join(loop)}")
+        if len(self._including) >= MAX_INCLUDE_DEPTH:
+            raise refusal(named_at, f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}")
+        if key in self._seen:
+            return
+        self._seen.add(key)
+        if extension == ".xml":
+            self._open_psa.append(path)
+            return
+        self._including.append(key)
+        try:
+            resolve(READERS[extension])(path, self)
+        finally:
+            self._including.pop()
+
+    def finish(self) -> Definitions:
+        """The checked model, or ModelError with all of its faults."""
+        if self._open_psa and not self._gave_up:
+            # Open-PSA names resolve across files, so those are read together, and last.
+            try:
+                resolve("formats.open_psa:read")(self._open_psa, self)
+            except ModelError as error:
+                self.errors += error.problems
+                self._gave_up = True
+        if self._gave_up:
+            raise ModelError(self.errors)
+        model = Definitions(
+            elements=tuple(self.elements),
+            files=tuple(self._files.values()),
+            warnings=tuple(self.warnings),
+            **self.header,
+        )
+        return validated(model, self.errors, self.unreadable)
+
+
+def _read_plain_file(path: str) -> bytes:
+    size = os.stat(path).st_size
+    if not os.path.isfile(path):
+        raise ValueError("it is not a plain file")
+    if size > MAX_FILE_SIZE:
+        raise ValueError(f"it is larger than the limit of {MAX_FILE_SIZE >> 20} MB")
+    with open(path, "rb") as stream:
+        return stream.read()
+
+
+def read_files(paths: Iterable[str]) -> Definitions:
+    """The one checked model that the files form together."""
+    reading = Reading()
+    for path in paths:
+        reading.include(path)
+    return reading.finish()

@@ -1,0 +1,58 @@
+"""Bytes to text, for files as people save them."""
+
+import codecs
+from collections.abc import Callable
+
+from failsight.model.problems import Source, refusal
+
+# The UTF-32 marks start with the UTF-16 ones, so they come first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LEGACY = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949")
+
+
+def decode(content: bytes, path: str, warn: Callable[[Source, str], None], declared: str | None = None) -> str:
+    """The file's text, with "\\n" line ends. An encoding that had to be guessed is named in a warning."""
+    encoding = _marked_encoding(content) or declared
+    try:
+        text = content.decode(encoding or "utf-8")
+    except LookupError:
+        raise refusal(Source(path, 1), f"the encoding {encoding!r} is not known; save the file as UTF-8") from None
+    except UnicodeError as error:
+        source = Source(path, content.count(b"\n", 0, getattr(error, "start", 0)) + 1)
+        if encoding is not None:
+            raise refusal(source, f"this is not valid {encoding} text; save the file as UTF-8") from None
+        encoding = _guess(content)
+        text = content.decode(encoding, "replace")
+        warn(source, f"the file is not UTF-8 and was read as {encoding}; save it as UTF-8 if letters look wrong")
+    if "\0" in text:
+        raise refusal(Source(path), "this is not a text file")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").removesuffix("\x1a")
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    # UTF-16 without a mark shows as a zero in every other byte of its Latin letters.
+    even, odd = content[0:400:2].count(0), content[1:400:2].count(0)
+    if max(even, odd) > max(len(content[:400]) // 8, 4 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _guess(content: bytes) -> str:
+    from charset_normalizer import from_bytes
+
+    telling = b"\n".join(line for line in content[:2_000_000].splitlines() if not line.isascii()) or content
+    matches = from_bytes(telling, cp_isolation=list(_LEGACY))
+    best = matches.best()
+    if best is None:
+        return _LEGACY[0]
+    tied = [match for match in matches if match.chaos <= best.chaos and match.coherence >= best.coherence]
+    return min((name for match in tied for name in match.could_be_from_charset), key=_LEGACY.index)

@@ -1,0 +1,158 @@
+"""YAML text to a tree of nodes that keep their lines.
+
+Scalars stay as typed. What each means is decided by the key that holds it, so `NO` and `1e3` can be names.
+"""
+
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from failsight.model.problems import ModelError, Problem, Source, refusal
+
+MAX_DEPTH = 200
+MAX_ALIAS_GROWTH = 2_000_000
+"""How many nodes aliases may add to those that are written out."""
+
+_NULLS = frozenset({"", "~", "null", "Null", "NULL"})
+_STANDARD_TAGS = frozenset({"str", "int", "float", "bool", "null", "seq", "map"})
+_SPACES = str.maketrans({"\u00a0": " ", "\u2007": " ", "\u202f": " ", "\u200b": None, "\ufeff": None})
+
+
+class Node(NamedTuple):
+    value: "str | list[Node] | dict[str, Node] | None"
+    line: int
+    """Within a mapping, the line of its key."""
+
+
+class _Frame:
+    """A list or mapping that is still being read."""
+
+    def __init__(self, node: Node, anchor: str | None, size_before: int) -> None:
+        self.node = node
+        self.anchor = anchor
+        self.size_before = size_before
+        self.depth = 0
+        self.key: Node | None = None
+        self.merged: dict[str, Node] = {}
+
+
+class _Anchored(NamedTuple):
+    node: Node
+    size: int
+    depth: int
+
+
+def parse_yaml(text: str, path: str, errors: list[Problem]) -> Node:
+    """The file's one document. Repeated keys are added to `errors`; anything worse raises ModelError."""
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
+
+    text = text if text.isascii() else text.translate(_SPACES)
+    try:
+        return _Composer(path, errors).compose(YAML(typ="safe").parse(text))
+    except (YAMLError, UnicodeError) as error:
+        raise _syntax_error(error, text, path) from None
+
+
+def _syntax_error(error: Any, text: str, path: str) -> ModelError:
+    mark = getattr(error, "problem_mark", None)
+    if mark is None:
+        line = text.encode(errors="replace").count(b"\n", 0, getattr(error, "position", 0)) + 1
+        return refusal(Source(path, line), f"broken YAML: {getattr(error, 'reason', error)}")
+    lines = text.split("\n")
+    shown = lines[mark.line] if mark.line < len(lines) else ""
+    if "\t" in shown[: len(shown) - len(shown.lstrip())]:
+        return refusal(Source(path, mark.line + 1), "YAML does not allow tabs in indentation; use spaces")
+    context = error.context_mark
+    within = f", {error.context} that starts on line {context.line + 1}" if context and error.context else ""
+    return refusal(Source(path, min(mark.line + 1, len(lines))), f"broken YAML: {error.problem}{within}")
+
+
+class _Composer:
+    def __init__(self, path: str, errors: list[Problem]) -> None:
+        self.path = path
+        self.errors = errors
+        self.document = _Frame(Node([], 1), None, 0)
+        self.open = [self.document]
+        self.anchors: dict[str, _Anchored] = {}
+        self.size = 0
+        self.aliased = 0
+
+    def compose(self, events: Iterator[Any]) -> Node:
+        for event in events:
+            kind, line = type(event).__name__, event.start_mark.line + 1
+            if kind == "AliasEvent":
+                self.alias(event.anchor, line)
+            elif kind in ("MappingEndEvent", "SequenceEndEvent"):
+                self.close()
+            elif kind in ("ScalarEvent", "MappingStartEvent", "SequenceStartEvent"):
+                self.start(event, kind, line)
+        documents = [node for node in self.document.node.value or () if isinstance(node, Node) and node.value]
+        if len(documents) > 1:
+            raise refusal(Source(self.path, documents[1].line), "a model file holds one YAML document; use include")
+        return documents[0] if documents else Node(None, 1)
+
+    def start(self, event: Any, kind: str, line: int) -> None:
+        if event.tag and str(event.tag).removeprefix("tag:yaml.org,2002:") not in _STANDARD_TAGS:
+            raise refusal(Source(self.path, line), f"YAML tags such as {event.tag} are not used in model files")
+        self.size += 1
+        if kind == "ScalarEvent":
+            is_null = not event.style and event.value in _NULLS and not self.wants_key()
+            self.place(Node(None if is_null else event.value, line), event.anchor, 1, 0)
+        else:
+            node = Node({} if kind == "MappingStartEvent" else [], line)
+            self.open.append(_Frame(node, event.anchor, self.size - 1))
+            self.check_depth(0, line)
+
+    def wants_key(self) -> bool:
+        return self.open[-1].key is None and isinstance(self.open[-1].node.value, dict)
+
+    def check_depth(self, below: int, line: int) -> None:
+        if len(self.open) + below > MAX_DEPTH:
+            raise refusal(Source(self.path, line), f"the file nests deeper than the limit of {MAX_DEPTH} levels")
+
+    def close(self) -> None:
+        frame = self.open.pop()
+        if isinstance(frame.node.value, dict) and frame.merged:
+            frame.node = frame.node._replace(value=frame.merged | frame.node.value)
+        self.place(frame.node, frame.anchor, self.size - frame.size_before, frame.depth + 1)
+
+    def alias(self, name: str, line: int) -> None:
+        if name not in self.anchors:
+            raise refusal(Source(self.path, line), f"the alias *{name} has no complete anchor &{name} before it")
+        node, size, depth = self.anchors[name]
+        self.size += size
+        self.aliased += size
+        if self.aliased > MAX_ALIAS_GROWTH:
+            message = f"aliases expand the file by more than the limit of {MAX_ALIAS_GROWTH:,} values"
+            raise refusal(Source(self.path, line), message)
+        self.check_depth(depth, line)
+        self.place(node._replace(line=line), None, size, depth)
+
+    def place(self, node: Node, anchor: str | None, size: int, depth: int) -> None:
+        if anchor is not None:
+            self.anchors[anchor] = _Anchored(node, size, depth)
+        frame = self.open[-1]
+        frame.depth = max(frame.depth, depth)
+        container = frame.node.value
+        if isinstance(container, list):
+            container.append(node)
+        elif frame.key is None:
+            frame.key = node
+        elif isinstance(container, dict):
+            self.enter(frame, container, frame.key, node)
+            frame.key = None
+
+    def enter(self, frame: _Frame, mapping: dict[str, Node], key: Node, node: Node) -> None:
+        source = Source(self.path, key.line)
+        if not isinstance(key.value, str):
+            raise refusal(source, "a key must be plain text, not a list or a mapping")
+        if key.value == "<<":
+            for merged in node.value if isinstance(node.value, list) else [node]:
+                if not isinstance(merged.value, dict):
+                    raise refusal(source, "<< merges mappings only")
+                frame.merged = merged.value | frame.merged
+        elif key.value in mapping:
+            message = f"{key.value!r} is defined twice: first on line {mapping[key.value].line}"
+            self.errors.append(Problem(source, message))
+        else:
+            mapping[key.value] = Node(node.value, key.line)

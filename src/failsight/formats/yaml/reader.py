@@ -1,0 +1,79 @@
+"""Reads a YAML model file."""
+
+from collections.abc import Iterable
+
+from failsight.formats.reading import Reading
+from failsight.formats.yaml.decoder import Decoder
+from failsight.formats.yaml.nodes import Node, parse_yaml
+from failsight.model.expression import Period
+from failsight.model.problems import ModelError, Source
+from failsight.model.sections import LISTED, SECTIONS, element_class
+from failsight.model.shapes import shape_of
+
+FORMAT_VERSION = 1
+HEADER = {
+    "failsight": shape_of(int),
+    "title": shape_of(str),
+    "mission_time": shape_of(Period),
+    "include": shape_of(str | tuple[str, ...]),
+}
+
+
+def read(path: str, reading: Reading) -> None:
+    read_document(parse_yaml(reading.text(path), path, reading.errors), path, reading)
+
+
+def read_document(document: Node, path: str, reading: Reading) -> None:
+    decoder = Decoder(path)
+    given = document.value
+    if not isinstance(given, dict):
+        what = "is empty" if given is None else "is not a mapping"
+        raise decoder.fault(document, f"the file {what}; a model has sections such as components: and gates:")
+    _read_header(decoder, given, reading)
+    reading.errors += decoder.unknown_keys(given, [*HEADER, *SECTIONS])
+    for section in filter(SECTIONS.__contains__, given):
+        try:
+            entries = _entries(decoder, section, given[section], reading)
+        except ModelError as error:
+            reading.errors += error.problems
+            continue
+        kind = element_class(section)
+        for name, node in entries:
+            try:
+                reading.add(decoder.element(kind, name, node))
+            except ModelError as error:
+                reading.errors += error.problems
+                reading.unreadable.add(name)
+
+
+def _read_header(decoder: Decoder, given: dict[str, Node], reading: Reading) -> None:
+    header = {key: decoder.value(shape, given[key], key) for key, shape in HEADER.items() if key in given}
+    if header.get("failsight", FORMAT_VERSION) != FORMAT_VERSION:
+        message = f"this release reads format {FORMAT_VERSION}, not format {header['failsight']}; upgrade Failsight"
+        raise decoder.fault(given["failsight"], message)
+    # The first file to give a title or a mission time decides, so a model overrides what it includes.
+    if "title" in header:
+        reading.header.setdefault("title", header["title"])
+    if "mission_time" in header:
+        source = Source(decoder.path, given["mission_time"].line)
+        chosen = reading.header.setdefault("mission_time", header["mission_time"])
+        place = reading.header.setdefault("mission_source", source)
+        if chosen._replace(text="") != header["mission_time"]._replace(text=""):
+            reading.warn(source, f"this mission_time gives way to {chosen.text}, from {place}")
+    included = header.get("include", ())
+    for name in [included] if isinstance(included, str) else included:
+        source = Source(decoder.path, given["include"].line)
+        reading.include(reading.beside(source, name), source)
+
+
+def _entries(decoder: Decoder, section: str, node: Node, reading: Reading) -> Iterable[tuple[str, Node]]:
+    if node.value is None:
+        return ()
+    if section not in LISTED:
+        if not isinstance(node.value, dict):
+            raise decoder.fault(node, f"{section} must be a mapping from names to definitions")
+        return node.value.items()
+    if not isinstance(node.value, list):
+        raise decoder.fault(node, f"{section} must be a list, each entry starting with '- '")
+    first = 1 + sum(element.section == section for element in reading.elements)
+    return [(str(place), entry) for place, entry in enumerate(node.value, first)]

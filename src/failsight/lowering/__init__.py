@@ -1,0 +1,1 @@
+"""Model to engine input: Boolean circuits with a law for each variable, and Markov chains."""

@@ -1,0 +1,98 @@
+"""Lowers components, and the formulas of gates and blocks."""
+
+from collections.abc import Callable
+from functools import reduce
+
+from failsight.engines.boolean.circuit import FALSE, TRUE, Circuit
+from failsight.lowering.laws.components import component_law
+from failsight.lowering.logic import BasicEvent, Logic, Signal
+from failsight.model.components import Component
+from failsight.model.late import resolve
+from failsight.model.logic import Formula, Gate
+from failsight.model.problems import refusal
+
+MAX_EVENTS = 2_000_000
+"""How many basic events `copies` may bring a model to."""
+
+_BOOLEAN: dict[str, Callable[[Circuit, Formula, list[int]], int]] = {
+    "or": lambda circuit, _, inputs: circuit.any_of(inputs),
+    "and": lambda circuit, _, inputs: circuit.all_of(inputs),
+    "nor": lambda circuit, _, inputs: -circuit.any_of(inputs),
+    "nand": lambda circuit, _, inputs: -circuit.all_of(inputs),
+    "not": lambda circuit, _, inputs: -inputs[0],
+    "xor": lambda circuit, _, inputs: reduce(circuit.xor, inputs),
+    "iff": lambda circuit, _, inputs: reduce(lambda left, right: -circuit.xor(left, right), inputs),
+    "imply": lambda circuit, _, inputs: circuit.any_of((-inputs[0], inputs[1])),
+    "constant": lambda circuit, formula, _: TRUE if formula.count else FALSE,
+    "atleast": lambda circuit, formula, inputs: circuit.at_least(formula.count, inputs),
+    "cardinality": lambda circuit, formula, inputs: circuit.all_of(
+        (circuit.at_least(formula.count, inputs), -circuit.at_least(formula.most + 1, inputs))
+    ),
+    "series": lambda circuit, _, inputs: circuit.any_of(inputs),
+    "parallel": lambda circuit, _, inputs: circuit.all_of(inputs),
+    "needs": lambda circuit, formula, inputs: circuit.at_least(len(inputs) - formula.count + 1, inputs),
+}
+
+_STRUCTURES = {
+    "network": "lowering.networks:lower",
+    "table": "lowering.states:lower_table",
+    "state": "lowering.states:lower_state",
+}
+"""Each is called as lower(formula, logic) -> Signal."""
+
+
+def lower_component(component: Component, logic: Logic) -> Signal:
+    if component.has_detection:
+        signal: Signal = resolve("lowering.states:lower_component")(component, logic)
+        return signal
+    event = BasicEvent(
+        name=component.name,
+        label=component.label,
+        source=component.source,
+        law=component_law(component, logic.values),
+        components=(component.name,),
+        definition=component,
+    )
+    return Signal(logic.event(event))
+
+
+def lower_gate(gate: Gate, logic: Logic) -> Signal:
+    return lower_formula(gate.formula, logic)
+
+
+def lower_formula(formula: Formula | str, logic: Logic) -> Signal:
+    if isinstance(formula, str):
+        return logic.signal(formula)
+    signal: Signal
+    if formula.operator in _STRUCTURES:
+        signal = resolve(_STRUCTURES[formula.operator])(formula, logic)
+        return signal
+    if formula.operator not in _BOOLEAN:
+        raise refusal(formula.source, f"{formula.operator} depends on the order of failures, and cannot be used here")
+    inputs = (
+        [lower_formula(each, logic) for each in formula.inputs] if formula.copies is None else _copies(formula, logic)
+    )
+    if formula.logic != "normal":
+        signal = resolve("lowering.voting:lower_vote")(formula, inputs, logic.circuit)
+        return signal
+    return Signal(_BOOLEAN[formula.operator](logic.circuit, formula, [each.failed for each in inputs]))
+
+
+def _copies(formula: Formula, logic: Logic) -> list[Signal]:
+    """The inputs of each copy in turn. Copy 2 of component A is the event "A#2"."""
+    model, events = logic.model, logic.lowered.events
+    for element in model.below(formula.names()) if model.couplings else ():
+        if element.name in model.couplings:
+            binder = model.couplings[element.name][0]
+            message = f"copies are independent, but {element.name!r} is bound by {binder.noun} {binder.name!r}"
+            raise refusal(formula.source, message)
+    count = int(logic.values.number(formula.copies, 1))
+    signals: list[Signal] = []
+    for done in range(count):
+        before = len(events)
+        scope = logic.copy(formula, done)
+        signals += [lower_formula(each, scope) for each in formula.inputs]
+        if len(events) + max(1, len(events) - before) * (count - done - 1) > MAX_EVENTS:
+            raise refusal(formula.source, f"these copies make more than the limit of {MAX_EVENTS:,} basic events")
+        logic.lowered.budget.tick()
+    return signals

@@ -1,0 +1,1 @@
+"""How the chance that a basic event has occurred changes with time."""

@@ -1,0 +1,100 @@
+"""What the analyses ask of a basic event's law, and the simplest laws."""
+
+import math
+from collections.abc import Sequence
+
+from failsight.model.maths import Numbers, is_plain, maths
+
+Pair = tuple[Numbers, Numbers]
+"""The chances of being failed and of being sound. Neither is ever got by subtracting the other from 1."""
+
+FOREVER = 1e300
+SAME_INSTANT = 1e-12
+"""Times closer than this, relatively, are one instant: 3 × 0.1 h is the test at 0.3 h."""
+MAX_JUMPS = 2_000_000
+
+
+class TooManyJumpsError(Exception):
+    """The mission holds more test instants than can be integrated piece by piece."""
+
+
+class Law:
+    """Times are floats or arrays. For a batch of samples the law's own figures are arrays, and the time is a float."""
+
+    constant = False
+    restored = False
+    """Whether repairs or tests can make it sound again."""
+    leaps = False
+    """Whether it can become failed at a fixed instant, as when a test takes it out of service."""
+    settling = math.inf
+    """The time constant of the fastest change that follows a jump, for the quadrature to resolve."""
+    method = "exact"
+    optimistic: "Law | None" = None
+    """If only bounds are known, the lower one. The law itself is then the upper."""
+
+    def at(self, time: Numbers) -> Pair:
+        """At a jump, the values just before it."""
+        raise NotImplementedError
+
+    def frequency(self, time: Numbers) -> Numbers | None:
+        """Expected failures per hour, or None if the law does not tell."""
+        return None
+
+    def repair_frequency(self, time: Numbers) -> Numbers:
+        """Expected returns to sound per hour, apart from those at jumps."""
+        return 0.0
+
+    def jumps(self, horizon: float) -> Sequence[float]:
+        """The times up to `horizon` where the law jumps or kinks, in any order."""
+        return ()
+
+    def final(self) -> Pair:
+        """The limit of a law that is not restored."""
+        return self.at(FOREVER)
+
+
+def series(first: Pair, second: Pair) -> Pair:
+    """Failed when either of two independent parts is."""
+    return first[0] + first[1] * second[0], first[1] * second[1]
+
+
+def decay(exposure: Numbers) -> Pair:
+    """For a cumulative hazard of `exposure`."""
+    xp = maths(exposure)
+    return -xp.expm1(-exposure), xp.exp(-exposure)
+
+
+def periodic_instants(first: float, interval: float, horizon: float) -> list[float]:
+    count = (horizon - first) / interval + 1
+    if count > MAX_JUMPS:
+        raise TooManyJumpsError
+    return [first + index * interval for index in range(max(0, math.floor(count)))]
+
+
+def since_last(time: Numbers, first: Numbers, interval: Numbers) -> tuple[Numbers, Numbers]:
+    """How many periodic instants lie before `time`, and the time since the last of them or since the start."""
+    xp = maths(time, first, interval)
+    count = xp.maximum(xp.ceil((time * (1 - SAME_INSTANT) - first) / interval), 0.0)
+    return count, xp.where(count > 0, time - (first + (count - 1) * interval), time)
+
+
+class Constant(Law):
+    constant = True
+
+    def __init__(self, failed: Numbers, sound: Numbers | None = None) -> None:
+        self.pair = failed, (1 - failed if sound is None else sound)
+
+    def at(self, time: Numbers) -> Pair:
+        return self.pair
+
+    def frequency(self, time: Numbers) -> Numbers:
+        return 0.0
+
+
+def certainty(law: Law | None) -> bool | None:
+    """True or False for a law that is exactly 1 or 0 at all times, else None."""
+    if law is not None and law.constant:
+        failed, sound = law.at(0.0)
+        if is_plain(failed) and (failed == 0 or sound == 0):
+            return bool(sound == 0)
+    return None

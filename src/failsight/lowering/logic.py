@@ -1,0 +1,184 @@
+"""Lowers named gates, blocks and whatever they use to one Boolean circuit."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from failsight.engines.boolean.circuit import FALSE, TRUE, Circuit
+from failsight.engines.budget import Budget
+from failsight.lowering.laws.base import Law
+from failsight.model.components import Behaviour
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element, HouseEvent
+from failsight.model.graph import inputs_first
+from failsight.model.late import resolve
+from failsight.model.logic import OPERATORS, Formula
+from failsight.model.maths import Numbers
+from failsight.model.problems import Source
+from failsight.model.record import EMPTY, Record
+from failsight.model.values import Values
+
+LOWERERS = {
+    "components": "lowering.gates:lower_component",
+    "gates": "lowering.gates:lower_gate",
+    "blocks": "lowering.gates:lower_gate",
+    "standby": "lowering.standby:lower",
+    "chains": "lowering.chains:lower",
+    "architectures": "lowering.architectures:lower",
+    "safety_functions": "lowering.safety_functions:lower",
+}
+"""Each is called as lower(element, logic) -> Signal, once the element's inputs have their signals."""
+
+PLANNERS = {
+    "common_cause": "lowering.common_cause:plan",
+    "crews": "lowering.crews:plan",
+    "dependencies": "lowering.dynamic:plan",
+}
+"""For sections that make elements depend on each other; dynamic gates count as "dependencies".
+
+Each is called as plan(logic, roots) before anything is lowered, and claims the elements that it lowers itself.
+"""
+
+
+class Signal(NamedTuple):
+    """An element's state, as literals of the circuit."""
+
+    failed: int
+    detected: int = FALSE
+    """Failed and known to be so. It implies `failed`."""
+    states: Mapping[str, int] | None = None
+    """Exclusive named states, for what has more than these."""
+
+
+class BasicEvent(Record):
+    """What one variable of the circuit stands for. Variables are independent of each other."""
+
+    name: str
+    law: Law | None
+    """None if there is no failure data."""
+    label: str | None = None
+    source: Source | None = None
+    components: tuple[str, ...] = ()
+    """The components that it fails, for the importance of groups."""
+    definition: Behaviour | None = None
+    """A two-state component with the same law, for formats that hold nothing else."""
+    least_faults: int | None = 1
+    """How many faults it takes at least, where it stands for a whole subsystem; None if that is not known."""
+    shown_law: Law | None = None
+    """Where `law` is conditional on a sibling state not holding: the state's own chance, as cut sets show it."""
+
+
+class Transition(NamedTuple):
+    """A change of state of a component that is spread over several variables."""
+
+    before: Mapping[int, bool]
+    """Values of variables, by index."""
+    after: Mapping[int, bool]
+    frequency: Callable[[Numbers], Numbers]
+
+
+class Lowered:
+    """What all scopes of one lowering build together."""
+
+    def __init__(self, budget: Budget, warn: Callable[[Source | None, str], None], cache: dict[Any, Any]) -> None:
+        self.budget = budget
+        self.warn = warn
+        self.cache = cache
+        """Costly things, such as state spaces, that hold for as long as the parameters' values do."""
+        self.circuit = Circuit()
+        self.events: list[BasicEvent] = []
+        self.transitions: list[Transition] = []
+        self.copies: dict[str, int] = {}
+        """How many copies of each event there are."""
+        self.ordered = False
+        """Whether the variables were made in an order that suits a decision diagram."""
+
+
+class Logic:
+    """The signals of one model's elements. Only what lies below `roots` may be asked for."""
+
+    def __init__(
+        self, model: Definitions, values: Values, lowered: Lowered, roots: Sequence[str], *, copied: bool = False
+    ) -> None:
+        self.model = model
+        self.values = values
+        self.lowered = lowered
+        self.circuit = lowered.circuit
+        self.copied = copied
+        self.signals: dict[str, Signal] = {}
+        self._leaves: dict[str, Signal] = {}
+        self._copies: dict[tuple[int, int], Logic] = {}
+        self._houses: Mapping[str, bool] = EMPTY
+        self._claims: dict[str, Callable[[], Signal]] = {}
+        for section, planner in PLANNERS.items():
+            if section in model.sections or (section == "dependencies" and _has_dynamic_gates(model)):
+                resolve(planner)(self, roots)
+
+    def claim(self, name: str, lower: Callable[[], Signal]) -> None:
+        """Have `lower` give the signal of `name`, whose inputs are then left alone."""
+        if name in self._claims:
+            message = "it is under two kinds of dependence (common cause, crew, dynamic gate), which cannot be combined"
+            raise self.model.named[name].refusal(message)
+        self._claims[name] = lower
+
+    def event(self, event: BasicEvent) -> int:
+        """Add a variable and return its literal. Its index is its place in `lowered.events`."""
+        if self.copied:
+            number = self.lowered.copies[event.name] = self.lowered.copies.get(event.name, 0) + 1
+            event = event.replace(name=f"{event.name}#{number}")
+        self.lowered.events.append(event)
+        return self.circuit.variable()
+
+    def signal(self, name: str) -> Signal:
+        if name not in self.signals:
+            for each in inputs_first([name], self._inputs, self.signals):
+                if each not in self.signals:
+                    self.signals[each] = self._lower(self.model.named[each])
+        return self.signals[name]
+
+    def with_houses(self, houses: Mapping[str, bool]) -> "Logic":
+        """The same components under other values of house events."""
+        import copy
+
+        variant = copy.copy(self)
+        variant._houses = {**self._houses, **houses}
+        variant.signals = {}
+        return variant
+
+    def copy(self, formula: Formula, index: int) -> "Logic":
+        """One independent copy of all that lies below `formula`. It stays the same whatever the house events."""
+        key = id(formula), index
+        if key not in self._copies:
+            self._copies[key] = Logic(self.model, self.values, self.lowered, formula.names(), copied=True)
+        return self._copies[key].with_houses(self._houses) if self._houses else self._copies[key]
+
+    def _inputs(self, name: str) -> Iterable[str]:
+        if name in self._claims:
+            return ()
+        gate = self.model.gates.get(name)
+        return self.model.named[name].inputs() if gate is None else _direct_inputs(gate.formula)
+
+    def _lower(self, element: Element) -> Signal:
+        name = element.name
+        if isinstance(element, HouseEvent):
+            return Signal(TRUE if self._houses.get(name, element.value) else FALSE)
+        if name in self.model.gates and name not in self._claims:
+            signal: Signal = resolve(LOWERERS[element.section])(element, self)
+            return signal
+        if self._houses and any(each.name in self._houses for each in self.model.below([name])):
+            raise element.refusal("it is solved as a Markov chain, so the house events below it cannot be switched")
+        # Whatever owns variables is lowered once, however the house events stand.
+        if name not in self._leaves:
+            claim = self._claims.get(name)
+            self._leaves[name] = claim() if claim else resolve(LOWERERS[element.section])(element, self)
+        return self._leaves[name]
+
+
+def _direct_inputs(formula: Formula) -> Iterator[str]:
+    # Copies and networks lower their inputs themselves, in scopes or in an order of their own.
+    if formula.copies is None and formula.operator != "network":
+        for each in formula.inputs:
+            yield from (each,) if isinstance(each, str) else _direct_inputs(each)
+
+
+def _has_dynamic_gates(model: Definitions) -> bool:
+    return any(OPERATORS[operator].dynamic for operator in model.operators)

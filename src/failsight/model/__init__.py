@@ -1,0 +1,1 @@
+"""What a user describes: frozen, typed data with units and source positions."""

@@ -1,0 +1,121 @@
+"""A whole model: everything that its files define."""
+
+from collections.abc import Iterable, Mapping
+from functools import cached_property
+from typing import NamedTuple, TypeVar
+
+from failsight.model.element import Element, HouseEvent, Parameter
+from failsight.model.expression import Expression, QuantityError
+from failsight.model.graph import inputs_first
+from failsight.model.logic import Gate
+from failsight.model.problems import Problem, Source, refusal, suggestion
+from failsight.model.record import EMPTY, Record
+
+E = TypeVar("E", bound=Element)
+Setting = Expression | str | float | bool
+
+
+class InputFile(NamedTuple):
+    path: str
+    content: bytes
+    """What was read, so that a report can give the hash of exactly that."""
+
+
+class Definitions(Record):
+    """Elements in the order in which they were read. `validation.validated` checks them."""
+
+    title: str | None = None
+    mission_time: Expression | None = None
+    mission_source: Source | None = None
+    elements: tuple[Element, ...] = ()
+    files: tuple[InputFile, ...] = ()
+    warnings: tuple[Problem, ...] = ()
+
+    _uncompared = frozenset({"mission_source", "files", "warnings"})
+
+    @cached_property
+    def sections(self) -> Mapping[str, Mapping[str, Element]]:
+        """The elements of each section that has any, by name."""
+        sections: dict[str, dict[str, Element]] = {}
+        for element in self.elements:
+            sections.setdefault(element.section, {}).setdefault(element.name, element)
+        return sections
+
+    @cached_property
+    def named(self) -> Mapping[str, Element]:
+        """Whatever gates can use or has a result, by name."""
+        return {element.name: element for element in reversed(self.elements) if element.namespace == "main"}
+
+    def all(self, kind: type[E]) -> dict[str, E]:
+        """The elements of one class, by name."""
+        found = self.sections.get(kind.section, EMPTY)
+        return {name: element for name, element in found.items() if isinstance(element, kind)}
+
+    @cached_property
+    def gates(self) -> Mapping[str, Gate]:
+        """Gates and blocks."""
+        return {element.name: element for element in self.elements if isinstance(element, Gate)}
+
+    @cached_property
+    def operators(self) -> frozenset[str]:
+        return frozenset(part.operator for gate in self.gates.values() for part in gate.formula.walk())
+
+    @cached_property
+    def couplings(self) -> Mapping[str, list[Element]]:
+        """For each element that does not fail independently, what binds it: crews, common causes, dependencies."""
+        couplings: dict[str, list[Element]] = {}
+        for element in self.elements:
+            for name in dict.fromkeys(element.binds()):
+                couplings.setdefault(name, []).append(element)
+        return couplings
+
+    def below(self, names: Iterable[str]) -> list[Element]:
+        """The named elements and all that they use, inputs first."""
+        return [self.named[name] for name in inputs_first(names, lambda name: self.named[name].inputs())]
+
+    def tops(self) -> list[str]:
+        """The gates and blocks that no other one uses."""
+        used = {name for gate in self.gates.values() for name in gate.inputs()}
+        return [name for name in self.gates if name not in used]
+
+    @cached_property
+    def _quantities(self) -> dict[str, Expression]:
+        return {}
+
+    def quantity(self, name: str) -> Expression:
+        """What `name` stands for in an expression: a parameter, or a predicted rate."""
+        if name not in self._quantities:
+            parameters = self.sections.get("parameters", EMPTY)
+            element = parameters.get(name) or self.named.get(name)
+            if element is None or (found := element.as_quantity(self)) is None:
+                raise QuantityError(f"{name!r} is not a parameter{suggestion(name, parameters)}")
+            self._quantities[name] = found
+        return self._quantities[name]
+
+    def with_elements(self, *elements: Element) -> "Definitions":
+        """A copy in which `elements` take the place of their namesakes, or are added."""
+        new = {(element.namespace, element.name): element for element in elements}
+        kept = [new.pop((element.namespace, element.name), element) for element in self.elements]
+        return self.replace(elements=(*kept, *new.values()))
+
+    def with_settings(self, settings: Mapping[str, Setting], source: Source | None = None) -> "Definitions":
+        """A copy with parameters and house events overridden. It needs checking again."""
+        return self.with_elements(*(self._set(name, value, source) for name, value in settings.items()))
+
+    def _set(self, name: str, value: Setting, source: Source | None) -> Element:
+        from failsight.model.notation import parse, spell
+
+        text = spell(value) if isinstance(value, Expression) else str(value)
+        parameters, houses = self.all(Parameter), self.all(HouseEvent)
+        state = {"true": True, "false": False, "1": True, "0": False}.get(text.strip().lower())
+        if name in houses and (name not in parameters or text.strip().lower() in ("true", "false")):
+            if state is None:
+                raise refusal(source, f"house event {name!r} can be set to true or false, not to {text!r}")
+            return houses[name].replace(value=state)
+        if name not in parameters:
+            hint = suggestion(name, [*parameters, *houses])
+            raise refusal(source, f"cannot set {name!r}: it is neither a parameter nor a house event{hint}")
+        try:
+            return parameters[name].replace(value=parse(text), source=source, lines=EMPTY)
+        except QuantityError as error:
+            raise refusal(source, f"cannot set {name!r} to {text!r}: {error}") from None

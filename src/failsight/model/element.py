@@ -1,0 +1,113 @@
+"""The bases of everything that a model file defines.
+
+A class's fields are its keys in YAML and in the Python API, and their annotations say what each key takes. The
+reader, the writer, the JSON Schema and most validation follow from that (see `shapes`).
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Annotated, ClassVar, NamedTuple
+
+from failsight.model.expression import AnyQuantity, Expression
+from failsight.model.problems import ModelError, Source, refusal
+from failsight.model.record import EMPTY, Record
+
+if TYPE_CHECKING:
+    from failsight.model.definitions import Definitions
+    from failsight.model.validation import Checker
+
+
+class Refers(NamedTuple):
+    """Marks text as the name of an element of `sections`. With none listed, of anything that a gate can use."""
+
+    sections: tuple[str, ...] = ()
+
+
+InputName = Annotated[str, Refers()]
+ComponentName = Annotated[str, Refers(("components",))]
+
+
+class Spec(Record):
+    """A mapping that a user wrote. A field named like a Python keyword ends in "_", which its key lacks."""
+
+    source: Source | None = None
+    lines: Mapping[str, int] = EMPTY
+    """The line of each key, and of each listed name under "key/name"."""
+
+    shorthand: ClassVar[str | None] = None
+    """The field that takes the value when it is written without a mapping around it."""
+    _uncompared = frozenset({"source", "lines"})
+
+    def where(self, key: str | None = None, name: str | None = None) -> Source | None:
+        line = self.lines.get(f"{key}/{name}") or self.lines.get(key or "")
+        return Source(self.source.file, line) if line and self.source else self.source
+
+    def given(self, *keys: str) -> list[str]:
+        """Those of `keys` that have a value."""
+        return [key for key in keys if self.__dict__.get(key) is not None]
+
+    def check(self, checker: "Checker") -> None:
+        """Report broken rules that span keys. It runs only if the quantities and names within are sound."""
+
+
+class Element(Spec):
+    """A named entry in one of the model file's sections."""
+
+    name: str
+    label: str | None = None
+
+    section: ClassVar[str]
+    noun: ClassVar[str]
+    """What messages call it."""
+    namespace: ClassVar[str] = "main"
+    """Names are unique within a namespace. Whatever gates can use, or has a result, is in "main"."""
+    is_input: ClassVar[bool] = False
+    """Whether gates and blocks can use it."""
+
+    def inputs(self) -> Iterable[str]:
+        """The elements whose states decide its own."""
+        return ()
+
+    def binds(self) -> Iterable[str]:
+        """The elements that it makes depend on each other, as a repair crew does."""
+        return ()
+
+    def as_quantity(self, model: "Definitions") -> Expression | None:
+        """What its name stands for in expressions, if anything."""
+        return None
+
+    def refusal(self, message: str, key: str | None = None) -> ModelError:
+        return refusal(self.where(key), f"{self.noun} {self.name!r}: {message}")
+
+
+class Parameter(Element):
+    """A named quantity that expressions can use and --set can override."""
+
+    value: AnyQuantity
+
+    section = namespace = "parameters"
+    noun = "parameter"
+    shorthand = "value"
+
+    def as_quantity(self, model: "Definitions") -> Expression:
+        return self.value
+
+
+class HouseEvent(Element):
+    """A switch in the logic: true counts as failed."""
+
+    value: bool
+
+    section = "house_events"
+    noun = "house event"
+    shorthand = "value"
+    is_input = True
+
+
+class Group(Element):
+    """Components whose importance is also reported together."""
+
+    members: tuple[ComponentName, ...]
+
+    section = namespace = "groups"
+    noun = "group"
+    shorthand = "members"

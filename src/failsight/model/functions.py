@@ -1,0 +1,188 @@
+"""The functions that expressions can call, for plain numbers and arrays alike."""
+
+import math
+import operator
+from collections.abc import Callable
+from functools import reduce
+from typing import Any, NamedTuple
+
+from failsight.model.late import resolve
+from failsight.model.maths import Numbers
+
+MANY = range(1, 1 << 30)
+
+
+class Function(NamedTuple):
+    """`compute` takes the arithmetic (see `maths`) and then the arguments. For a random deviate it gives the mean."""
+
+    compute: Callable[..., Numbers]
+    arity: range | tuple[int, ...]
+    units: str = "0>0"
+    """A letter for each argument, the last one repeating, then ">" and one for the result.
+
+    0 is a plain number, T a time and R a rate; "=" is any unit, the same wherever it stands; "*" is a special case.
+    """
+    rule: str = ""
+    holds: Callable[..., bool] | None = None
+    """Tests `rule` on plain arguments."""
+    random: bool = False
+
+
+def _fold(step: Callable[[Numbers, Numbers], Numbers]) -> Callable[..., Numbers]:
+    return lambda _, *values: reduce(step, values)
+
+
+def _named(name: str) -> Callable[..., Numbers]:
+    return lambda xp, *values: getattr(xp, name)(*values)
+
+
+def _truth(xp: Any, holds: Numbers, *operands: Numbers) -> Numbers:
+    """1 or 0, but NaN where an operand has no value, so that it cannot pass for false."""
+    undefined = reduce(operator.or_, (operand != operand for operand in operands))
+    return xp.where(undefined, math.nan, xp.where(holds, 1.0, 0.0))
+
+
+def _comparison(test: Callable[[Numbers, Numbers], Numbers]) -> Function:
+    return Function(lambda xp, left, right: _truth(xp, test(left, right), left, right), (2,), "=>0")
+
+
+def _connective(join: Callable[[Numbers, Numbers], Numbers]) -> Function:
+    return Function(lambda xp, *values: _truth(xp, reduce(join, (value != 0 for value in values)), *values), MANY)
+
+
+def _first_true(xp: Any, *cases: Numbers) -> Numbers:
+    result = cases[-1]
+    for index in range(len(cases) - 3, -1, -2):
+        condition = cases[index]
+        result = xp.where(condition != condition, math.nan, xp.where(condition != 0, cases[index + 1], result))
+    return result
+
+
+def monitored(xp: Any, start: Numbers, rate: Numbers, repair_rate: Numbers, time: Numbers) -> Numbers:
+    """The chance of being failed, `start` at first, of a part that is repaired as soon as it fails."""
+    total = rate + repair_rate
+    limit = rate / xp.where(total > 0, total, 1.0)
+    return start * xp.exp(-total * time) - limit * xp.expm1(-total * time)
+
+
+def _weibull(xp: Any, scale: Numbers, shape: Numbers, location: Numbers, time: Numbers) -> Numbers:
+    return -xp.expm1(-xp.pow(xp.divide(xp.maximum(time - location, 0.0), scale), shape))
+
+
+def _histogram_mean(_: Any, *values: Numbers) -> Numbers:
+    edges, weights = (values[0], *values[1::2]), values[2::2]
+    middles = [(low + high) / 2 for low, high in zip(edges, edges[1:], strict=False)]  # noqa: RUF007
+    return sum(map(operator.mul, middles, weights)) / sum(weights)
+
+
+def _histogram_holds(*values: float) -> bool:
+    edges, weights = (values[0], *values[1::2]), values[2::2]
+    return all(map(operator.lt, edges, edges[1:])) and min(weights) >= 0 and sum(weights) > 0
+
+
+def _deviate(
+    mean: Callable[..., Numbers], arity: range | tuple[int, ...], units: str, rule: str, holds: Callable[..., bool]
+) -> Function:
+    return Function(mean, arity, units, rule, holds, random=True)
+
+
+_ELEMENTARY = ["exp", "expm1", "log", "log10", "sin", "cos", "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan"]
+
+FUNCTIONS: dict[str, Function] = {
+    "neg": Function(lambda _, value: -value, (1,), "=>="),
+    "add": Function(_fold(operator.add), MANY, "=>="),
+    "sub": Function(_fold(operator.sub), MANY, "=>="),
+    "mul": Function(_fold(operator.mul), MANY, "*>*"),
+    "div": Function(lambda xp, *values: reduce(xp.divide, values), MANY, "*>*"),
+    "pow": Function(_named("pow"), (2,), "*>*"),
+    "sqrt": Function(_named("sqrt"), (1,), "*>*"),
+    "mod": Function(_named("fmod"), (2,), "=>="),
+    **{name: Function(_named(name), (1,), "=>=") for name in ("abs", "ceil", "floor")},
+    **{name: Function(_named(name), (1,)) for name in _ELEMENTARY},
+    "min": Function(lambda xp, *values: reduce(xp.minimum, values), MANY, "=>="),
+    "max": Function(lambda xp, *values: reduce(xp.maximum, values), MANY, "=>="),
+    "mean": Function(lambda _, *values: sum(values) / len(values), MANY, "=>="),
+    "not": Function(lambda xp, value: _truth(xp, value == 0, value), (1,)),
+    "and": _connective(operator.and_),
+    "or": _connective(operator.or_),
+    **{name: _comparison(getattr(operator, name)) for name in ("eq", "ne", "lt", "le", "gt", "ge")},
+    "if": Function(_first_true, range(1, 1 << 30, 2), "*>*"),
+    "exponential": Function(
+        lambda xp, rate, time: -xp.expm1(-rate * time),
+        (2,),
+        "RT>0",
+        "the rate and the time must not be negative",
+        lambda rate, time: min(rate, time) >= 0,
+    ),
+    "glm": Function(
+        monitored,
+        (4,),
+        "0RRT>0",
+        "the probability on demand must be in 0..1, and the rates and the time must not be negative",
+        lambda *values: values[0] <= 1 and min(values) >= 0,
+    ),
+    "weibull": Function(
+        _weibull,
+        (4,),
+        "T0TT>0",
+        "the scale and the shape must be above 0, and the times must not be negative",
+        lambda scale, shape, *times: min(scale, shape) > 0 and min(times) >= 0,
+    ),
+    "periodic_test": Function(
+        lambda xp, *values: resolve("model.periodic_test:unavailability")(xp, *values),
+        (4, 5, 11),
+        "*>0",
+        "the test interval must be above 0 and longer than the test, probabilities must be in 0..1, "
+        "and rates and times must not be negative",
+        lambda *values: resolve("model.periodic_test:is_valid")(*values),
+    ),
+    "uniform": _deviate(
+        lambda _, low, high: (low + high) / 2, (2,), "=>=", "the lower end must be below the upper", operator.lt
+    ),
+    "normal": _deviate(
+        lambda _, mean, sd: mean, (2,), "=>=", "the standard deviation must be above 0", lambda _, sd: sd > 0
+    ),
+    "lognormal": _deviate(
+        lambda _, mean, *spread: mean,
+        (2, 3),
+        "=0>=",
+        "the mean must be above 0, the error factor above 1, and the level between 0.5 and 1",
+        lambda mean, factor, level=0.95: mean > 0 and factor > 1 and 0.5 < level < 1,
+    ),
+    "lognormal_mu_sigma": _deviate(
+        lambda xp, mu, sigma: xp.exp(mu + sigma * sigma / 2),
+        (2,),
+        "0>0",
+        "sigma must be above 0",
+        lambda _, sigma: sigma > 0,
+    ),
+    "gamma": _deviate(
+        _fold(operator.mul), (2,), "0=>=", "the shape and the scale must be above 0", lambda *values: min(values) > 0
+    ),
+    "beta": _deviate(
+        lambda _, alpha, beta: alpha / (alpha + beta),
+        (2,),
+        "0>0",
+        "both parameters must be above 0",
+        lambda *values: min(values) > 0,
+    ),
+    "histogram": _deviate(
+        _histogram_mean,
+        range(3, 1 << 30, 2),
+        "*>*",
+        "the edges must rise, and the weights must not be negative or all 0",
+        _histogram_holds,
+    ),
+}
+
+
+def arity_fault(name: str, count: int) -> str | None:
+    """Why the function cannot take `count` arguments."""
+    arity = FUNCTIONS[name].arity
+    if count in arity:
+        return None
+    if isinstance(arity, range):
+        wanted = f"{'an odd number of arguments, ' if arity.step == 2 else ''}at least {arity.start}"
+    else:
+        wanted = " or ".join(map(str, arity))
+    return f"{name} takes {wanted} argument{'' if arity == (1,) else 's'}, not {count}"

@@ -1,0 +1,42 @@
+"""Walks over graphs of any depth."""
+
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from typing import Any, TypeVar
+
+N = TypeVar("N", bound=Hashable)
+
+
+class LoopError(Exception):
+    """A node depends on itself. `loop` starts and ends with that node."""
+
+    def __init__(self, loop: list[Any]) -> None:
+        super().__init__(loop)
+        self.loop = loop
+
+    def __str__(self) -> str:
+        shown = self.loop if len(self.loop) <= 24 else [*self.loop[:12], "...", *self.loop[-12:]]
+        return " -> ".join(map(str, shown))
+
+
+def inputs_first(roots: Iterable[N], inputs: Callable[[N], Iterable[N]], done: Container[N] = ()) -> Iterator[N]:
+    """Yield each node below `roots` once, after its inputs, leaving out those in `done` and what only they use."""
+    finished: set[N] = set()
+    for root in roots:
+        if root in finished or root in done:
+            continue
+        path = {root: iter(inputs(root))}
+        stack = [root]
+        while stack:
+            for node in path[stack[-1]]:
+                if node in finished or node in done:
+                    continue
+                if node in path:
+                    raise LoopError([*stack[stack.index(node) :], node])
+                path[node] = iter(inputs(node))
+                stack.append(node)
+                break
+            else:
+                node = stack.pop()
+                del path[node]
+                finished.add(node)
+                yield node

@@ -1,0 +1,60 @@
+"""What is wrong with a model, and where."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+
+class Source(NamedTuple):
+    """A place in a user's file. Line 0 stands for the file as a whole."""
+
+    file: str
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}" if self.line else self.file
+
+
+class Problem(NamedTuple):
+    """One error or warning."""
+
+    source: Source | None
+    message: str
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.message}" if self.source else self.message
+
+
+class ModelError(ValueError):
+    """The input is bad. `problems` lists each fault with its file and line."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = tuple(dict.fromkeys(problems))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+
+def refusal(source: Source | None, message: str) -> ModelError:
+    """The error for a single fault."""
+    return ModelError([Problem(source, message)])
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message that offers the nearest known word, or nothing if none is near."""
+    import difflib
+
+    # Among very many names, those of another length or initial are not worth a slow comparison.
+    candidates = {name.casefold(): name for name in known if abs(len(name) - len(word)) <= 12}
+    if len(candidates) > 2000:
+        near = [name for name in candidates if name[:1] == word[:1].casefold() and abs(len(name) - len(word)) <= 1]
+        candidates = {name: candidates[name] for name in near[:2000]}
+    matches = difflib.get_close_matches(word.casefold()[:200], candidates, n=1)
+    return f"; did you mean {candidates[matches[0]]!r}?" if matches else ""
+
+
+def listing(names: Sequence[str], most: int = 8, *, last: str = "and") -> str:
+    """Names as part of a sentence: "a, b and c", or the first few and how many more."""
+    if len(names) > most:
+        return f"{', '.join(names[:most])} {last} {len(names) - most:,} more"
+    return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)

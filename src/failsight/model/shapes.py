@@ -1,0 +1,69 @@
+"""What each key takes, worked out from its field's annotation.
+
+| annotation | written as |
+|---|---|
+| `str`, `InputName`, `Annotated[str, Refers(...)]` | text, or a name that must be defined |
+| `bool`, `int`, `float`, `Literal[...]` | a plain value |
+| `Rate`, `Duration` and the other quantities | an expression with units |
+| `tuple[X, ...]`, `tuple[X, Y]`, `Mapping[str, X]` | a list, a row, a mapping with the user's own keys |
+| a `Spec` | a mapping with fixed keys |
+| a union | the first choice that fits what is written |
+"""
+
+import types
+import typing
+from collections.abc import Mapping
+from functools import cache
+from typing import Any, Literal, NamedTuple
+
+from failsight.model.element import Element, Refers, Spec
+from failsight.model.expression import Expression, Kind
+
+Form = Literal["text", "flag", "whole", "float", "choice", "quantity", "list", "row", "map", "spec", "either"]
+_PLAIN: dict[Any, Form] = {str: "text", bool: "flag", int: "whole", float: "float"}
+_HELD_AS: dict[Form, Any] = {form: held for held, form in _PLAIN.items()} | {"quantity": Expression, "map": Mapping}
+
+
+class Shape(NamedTuple):
+    form: Form
+    detail: Any = None
+    """The `Refers` of a name, the `Kind` of a quantity, the options of a choice, or the class of a spec."""
+    parts: tuple["Shape", ...] = ()
+
+    def holds(self, value: object) -> bool:
+        """Whether a field's `value` is of this shape, as far as is needed to pick a union's choice."""
+        if self.form == "choice":
+            return isinstance(value, str) and value in self.detail
+        if self.form in ("list", "row"):
+            return type(value) is tuple and (self.form == "list" or len(value) == len(self.parts))
+        return isinstance(value, self.detail if self.form == "spec" else _HELD_AS[self.form])
+
+    def taken_by(self, value: object) -> "Shape":
+        return next(part for part in self.parts if part.holds(value)) if self.form == "either" else self
+
+
+def shape_of(hint: Any) -> Shape:
+    origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if origin is typing.Annotated:
+        mark = next(mark for mark in arguments[1:] if isinstance(mark, Kind | Refers))
+        return Shape("quantity" if isinstance(mark, Kind) else "text", mark)
+    if origin in (typing.Union, types.UnionType):
+        choices = tuple(shape_of(choice) for choice in arguments if choice is not type(None))
+        return Shape("either", parts=choices) if len(choices) > 1 else choices[0]
+    if origin is Literal:
+        return Shape("choice", arguments)
+    if origin is tuple:
+        if arguments[-1] is Ellipsis:
+            return Shape("list", parts=(shape_of(arguments[0]),))
+        return Shape("row", parts=tuple(map(shape_of, arguments)))
+    if origin is Mapping:
+        return Shape("map", parts=tuple(map(shape_of, arguments)))
+    return Shape(_PLAIN[hint]) if hint in _PLAIN else Shape("spec", hint)
+
+
+@cache
+def keys_of(spec: type[Spec]) -> dict[str, Shape]:
+    """The shape of each field that users write. An element's name is not one: it is the key above."""
+    hints = typing.get_type_hints(spec, include_extras=True)
+    hidden = {"source", "lines", "name"} if issubclass(spec, Element) else {"source", "lines"}
+    return {name: shape_of(hints[name]) for name in spec.fields if name not in hidden}

@@ -1,0 +1,233 @@
+"""Checks a whole model before anything is solved, and lists all faults at once."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element, Refers, Spec
+from failsight.model.expression import PERIOD, Expression, Kind, QuantityError
+from failsight.model.graph import LoopError, inputs_first
+from failsight.model.logic import Formula, Gate
+from failsight.model.problems import ModelError, Problem, Source, listing, suggestion
+from failsight.model.record import EMPTY
+from failsight.model.shapes import Shape, keys_of
+from failsight.model.units import HOURS_PER_YEAR, Dimension, describe, dimension_of
+from failsight.model.values import Values
+
+MAX_ERRORS = 200
+
+
+class _AlreadyReportedError(Exception):
+    """A quantity rests on a parameter whose fault has been reported."""
+
+
+def validated(model: Definitions, errors: Iterable[Problem] = (), unreadable: Iterable[str] = ()) -> Definitions:
+    """`model` with its warnings added, or ModelError with every fault.
+
+    `errors` are the faults that its readers found, and `unreadable` the names of what they had to leave out.
+    """
+    checker = Checker(model, list(errors), set(unreadable))
+    checker.check_all()
+    if checker.errors:
+        raise ModelError(sorted(checker.errors, key=lambda problem: problem.source or Source("")))
+    warnings = tuple(dict.fromkeys((*model.warnings, *checker.warnings)))
+    return model if warnings == model.warnings else model.replace(warnings=warnings)
+
+
+class Checker:
+    """Checks quantities and names by their annotations, and collects what each spec's own `check` reports."""
+
+    def __init__(self, model: Definitions, errors: list[Problem], unreadable: set[str]) -> None:
+        self.model = model
+        self.values = Values(model)
+        self.errors = errors
+        self.warnings: list[Problem] = []
+        self._unreadable = unreadable
+        self._dimensions: dict[str, Dimension] = {}
+        self._subject = ""
+        self._time = HOURS_PER_YEAR
+        self._faults = 0
+
+    def error(self, spec: Spec, key: str | None, message: str, name: str | None = None) -> None:
+        """Report a fault at `key` of `spec`, or at one `name` listed there. The element's name is put before it."""
+        self._faults += 1
+        self.errors.append(Problem(spec.where(key, name), self._subject + message))
+
+    def warn(self, spec: Spec, key: str | None, message: str, name: str | None = None) -> None:
+        self.warnings.append(Problem(spec.where(key, name), self._subject + message))
+
+    def one_of(self, spec: Spec, *keys: str, required: bool = True) -> None:
+        given = spec.given(*keys)
+        if len(given) > 1:
+            self.error(spec, given[1], f"{listing(given)} exclude each other; give one of them")
+        elif required and not given:
+            self.error(spec, None, f"give one of {listing(keys, 12, last='or')}")
+
+    def check_all(self) -> None:
+        self._check_names_are_unique()
+        if self.model.mission_time is not None:
+            header = Spec(source=self.model.mission_source)
+            if self._check_quantity(header, "mission_time", self.model.mission_time, PERIOD):
+                self._time = self.values.number(self.model.mission_time)
+        # Parameters come first, so that a bad one is reported where it is defined, and only there.
+        parameters = self.model.sections.get("parameters", EMPTY)
+        for name in self._parameters_inputs_first():
+            if not self._check_element(parameters[name]):
+                self._unreadable.add(name)
+        sound = self._check_for_loops()
+        for element in self.model.elements:
+            if len(self.errors) >= MAX_ERRORS:
+                self.errors.append(Problem(None, f"checking stopped after {len(self.errors)} errors"))
+                return
+            # Other elements' rules may walk the gates, which a loop or a missing input would not allow.
+            if element.section != "parameters" and (sound or element.is_input):
+                self._check_element(element)
+
+    def _check_names_are_unique(self) -> None:
+        first: dict[tuple[str, str], Element] = {}
+        for element in self.model.elements:
+            earlier = first.setdefault((element.namespace, element.name), element)
+            if earlier is not element:
+                place = f" at {earlier.source}" if earlier.source else ""
+                self.error(element, None, f"{element.name!r} is defined twice: first as a {earlier.noun}{place}")
+
+    def _parameters_inputs_first(self) -> list[str]:
+        parameters = self.model.sections.get("parameters", EMPTY)
+
+        def uses(name: str) -> list[str]:
+            return [used for used in self.model.quantity(name).parameters() if used in parameters]
+
+        try:
+            return list(inputs_first(parameters, uses))
+        except LoopError as error:
+            self.error(parameters[error.loop[0]], None, f"parameters are defined by each other: {error}")
+            self._unreadable.update(parameters)
+            return []
+
+    def _check_for_loops(self) -> bool:
+        """Report each cycle. Return whether the gates can be walked."""
+        named = self.model.named
+        missing, looped = set[str](), set[str]()
+
+        def inputs(name: str) -> Iterable[str]:
+            if name not in named:
+                missing.add(name)
+            return named[name].inputs() if name in named else ()
+
+        while len(looped) < MAX_ERRORS:
+            try:
+                for _ in inputs_first(reversed(list(named)), inputs, looped):
+                    pass
+                break
+            except LoopError as error:
+                self._subject = ""
+                self.error(named[error.loop[-2]], None, f"the logic has a cycle: {error}")
+                looped.update(error.loop)
+        return not (missing or looped)
+
+    def _check_element(self, element: Element) -> bool:
+        self._subject = f"{element.noun} {element.name!r}: "
+        return self._check_formula(element.formula) if isinstance(element, Gate) else self._check_spec(element)
+
+    def _check_spec(self, spec: Spec) -> bool:
+        if isinstance(spec, Formula):
+            return self._check_formula(spec)
+        faults = self._faults
+        shapes = keys_of(type(spec))
+        for key, value in list(vars(spec).items()):
+            if value is not None and key in shapes:
+                self._check_value(spec, key, value, shapes[key])
+        return self._check_rules(spec, faults)
+
+    def _check_rules(self, spec: Spec, faults: int) -> bool:
+        if self._faults == faults:
+            spec.check(self)
+        return self._faults == faults
+
+    def _check_formula(self, formula: Formula) -> bool:
+        faults = self._faults
+        if formula.detail is not None:
+            return self._check_spec(formula.detail)
+        named = self.model.named
+        for each in formula.inputs:
+            if not isinstance(each, str):
+                self._check_formula(each)
+            elif each not in named or not named[each].is_input:
+                self._check_name(formula, "inputs", each, Refers())
+        if formula.copies is not None:
+            self._check_value(formula, "copies", formula.copies, keys_of(Formula)["copies"])
+        return self._check_rules(formula, faults)
+
+    def _check_value(self, spec: Spec, key: str, value: Any, shape: Shape) -> None:
+        shape = shape.taken_by(value)
+        if shape.form == "quantity":
+            self._check_quantity(spec, key, value, shape.detail)
+        elif shape.form == "text" and shape.detail is not None:
+            self._check_name(spec, key, value, shape.detail)
+        elif shape.form == "spec":
+            self._check_spec(value)
+        elif shape.form == "list":
+            for item in value:
+                self._check_value(spec, key, item, shape.parts[0])
+        elif shape.form in ("row", "map"):
+            for row in value.items() if shape.form == "map" else [value]:
+                place = _place_of_entry(spec, key, row[0]) if shape.form == "map" else spec
+                for item, part in zip(row, shape.parts, strict=True):
+                    self._check_value(place, key, item, part)
+
+    def _check_name(self, spec: Spec, key: str, name: str, refers: Refers) -> None:
+        sections = [self.model.sections.get(section, EMPTY) for section in refers.sections]
+        found = self.model.named.get(name)
+        if any(name in section for section in sections) or (not sections and found is not None and found.is_input):
+            return
+        if found is not None:
+            wanted = f"listed under {listing(refers.sections, last='or')}" if sections else "something that can fail"
+            self.error(spec, key, f"{name!r} is a {found.noun}, but must be {wanted}", name)
+        elif name in self._unreadable:
+            self._faults += 1
+        else:
+            known = [each for section in sections or [self.model.named] for each in section]
+            self.error(spec, key, f"{name!r} is not defined{suggestion(name, known)}", name)
+
+    def _check_quantity(self, spec: Spec, key: str, expression: Expression, kind: Kind) -> bool:
+        try:
+            fault = self._quantity_fault(expression, kind)
+        except _AlreadyReportedError:
+            self._faults += 1
+            return False
+        except (QuantityError, LoopError) as error:
+            fault = f"cannot be worked out: {error}"
+        if fault is not None:
+            from failsight.model.notation import spell
+
+            self.error(spec, key, f"{key.rstrip('_')} {spell(expression)[:80]} {fault}")
+        return fault is None
+
+    def _quantity_fault(self, expression: Expression, kind: Kind) -> str | None:
+        is_number = expression.operator == "number" and not expression.name
+        if is_number and expression.dimension in (None, kind.dimension):
+            return kind.fault(expression.value)
+        if self._unreadable.intersection(expression.parameters()):
+            raise _AlreadyReportedError
+        parameters = self.model.sections.get("parameters", EMPTY)
+        for part in expression.walk():
+            if part.operator != "parameter" and part.name in parameters:
+                return f"is ambiguous, as {part.name} is both a built-in word and a parameter; write `{part.name}`"
+        if self.values.traits(expression).timed and not kind.timed:
+            return "cannot depend on time"
+        dimension = dimension_of(expression, self._dimension)
+        if kind.dimension is not None and dimension is not None and kind.dimension not in dimension:
+            return f"is {describe(dimension)}, but must be {kind.noun}, such as {kind.example}"
+        value = self.values.at(expression, self._time)
+        fault = kind.fault(value)
+        return fault if fault is None or is_number else f"comes to {value:g}, which {fault}"
+
+    def _dimension(self, name: str) -> Dimension:
+        for each in inputs_first([name], lambda used: self.model.quantity(used).parameters(), self._dimensions):
+            self._dimensions[each] = dimension_of(self.model.quantity(each), self._dimensions.__getitem__)
+        return self._dimensions[name]
+
+
+def _place_of_entry(spec: Spec, key: str, name: object) -> Spec:
+    """A stand-in for `spec` that puts faults on the line of one entry of a mapping."""
+    return Spec(source=spec.where(key, str(name)))

@@ -1,0 +1,113 @@
+"""The numbers behind a model's expressions."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
+
+from failsight.model.expression import Expression, QuantityError
+from failsight.model.functions import FUNCTIONS
+from failsight.model.graph import inputs_first
+from failsight.model.maths import Numbers, is_plain, maths
+
+if TYPE_CHECKING:
+    from failsight.model.definitions import Definitions
+
+Draw = Callable[[Expression, Sequence[Numbers]], Numbers]
+"""Gives the sampled values of a random deviate, from its expression and its arguments' values."""
+
+
+class ManyValuesError(Exception):
+    """One number was needed, but the quantity is being sampled in batches. Retry sample by sample."""
+
+
+class Traits(NamedTuple):
+    timed: bool
+    random: bool
+
+
+class Values:
+    """Evaluates expressions against a checked model's parameters.
+
+    A random deviate counts as its mean unless `draw` is given. It is then drawn once, however often it is used.
+    """
+
+    def __init__(self, model: "Definitions", draw: Draw | None = None) -> None:
+        self._model = model
+        self._draw = draw
+        self._drawn: dict[int, tuple[Expression, Numbers]] = {}
+        self._traits: dict[str, Traits] = {}
+        self._settled: dict[str, Numbers] = {}
+
+    @overload
+    def number(self, expression: Expression) -> float: ...
+    @overload
+    def number(self, expression: Expression | None, default: float) -> float: ...
+    def number(self, expression: Expression | None, default: float = 0.0) -> float:
+        """The value in hours or per hour, or `default` for a key that was left out."""
+        value = self.numbers(expression, default)
+        if not is_plain(value):
+            raise ManyValuesError
+        return float(value)
+
+    def numbers(self, expression: Expression | None, default: float = 0.0) -> Numbers:
+        """Like `number`, for code that can also take an array of samples."""
+        return default if expression is None else self.at(expression, None)
+
+    def at(self, expression: Expression, time: Numbers) -> Numbers:
+        """The value at `time`, which may be an array."""
+        if expression.operator == "number":
+            return expression.value
+        timed: dict[str, Numbers] = {}
+        self.traits(expression)
+        for name in inputs_first(expression.parameters(), self._uses, self._settled):
+            value = self._evaluate(self._model.quantity(name), time, timed)
+            (timed if self._traits[name].timed else self._settled)[name] = value
+        return self._evaluate(expression, time, timed)
+
+    def traits(self, expression: Expression) -> Traits:
+        """Whether `expression` depends on time, and on a random deviate, directly or through parameters."""
+        for name in inputs_first(expression.parameters(), self._uses, self._traits):
+            self._traits[name] = self._own_traits(self._model.quantity(name))
+        return self._own_traits(expression)
+
+    def parts(self, expression: Expression) -> list[Expression]:
+        """Every part of `expression` and of the parameters that it rests on."""
+        used = map(self._model.quantity, inputs_first(expression.parameters(), self._uses))
+        return [part for whole in (expression, *used) for part in whole.walk()]
+
+    def _uses(self, name: str) -> list[str]:
+        return self._model.quantity(name).parameters()
+
+    def _own_traits(self, expression: Expression) -> Traits:
+        timed = random = False
+        for part in expression.walk():
+            if part.operator == "parameter":
+                timed |= self._traits[part.name].timed
+                random |= self._traits[part.name].random
+            timed |= part.operator == "time"
+            random |= part.operator in FUNCTIONS and FUNCTIONS[part.operator].random
+        return Traits(timed, random)
+
+    def _evaluate(self, expression: Expression, time: Numbers, timed: dict[str, Numbers]) -> Numbers:
+        operator = expression.operator
+        if operator == "number":
+            return expression.value
+        if operator == "parameter":
+            return (timed if expression.name in timed else self._settled)[expression.name]
+        if operator == "time":
+            if time is None:
+                raise QuantityError("it cannot depend on time")
+            return time
+        arguments = [self._evaluate(argument, time, timed) for argument in expression.arguments]
+        function = FUNCTIONS[operator]
+        if function.random and self._draw is not None:
+            # By identity: two deviates that are written alike are still independent.
+            if id(expression) not in self._drawn:
+                self._drawn[id(expression)] = expression, self._draw(expression, arguments)
+            return self._drawn[id(expression)][1]
+        xp: Any = maths(*arguments)
+        if not all(map(is_plain, arguments)):
+            with xp.errstate(all="ignore"):
+                return function.compute(xp, *arguments)
+        if function.holds is not None and not function.holds(*arguments):
+            raise QuantityError(f"in {operator}, {function.rule}")
+        return function.compute(xp, *arguments)
