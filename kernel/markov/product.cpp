@@ -25,6 +25,7 @@ class Explorer {
         table_(1024, -1),
         local_(system.parts.size()),
         served_(system.parts.size()),
+        off_(system.parts.size()),
         values_(system.nodes.size()) {
     lay_out();
     product_.jumps.resize(system.jumps.size());
@@ -90,8 +91,10 @@ class Explorer {
     code[word] = (code[word] & ~(mask << shift)) | static_cast<std::uint64_t>(state) << shift;
   }
 
-  bool is_down(const Code& code) {
-    const auto holds = [&](int literal) { return literal > 0 ? values_[literal] != 0 : values_[-literal] == 0; };
+  bool is_true(int literal) const { return literal > 0 ? values_[literal] != 0 : values_[-literal] == 0; }
+
+  void evaluate(const Code& code) {
+    const auto holds = [this](int literal) { return is_true(literal); };
     for (std::size_t index = 0; index < system_.nodes.size(); ++index) {
       const auto& [kind, number, inputs] = system_.nodes[index];
       bool value = true;
@@ -102,7 +105,6 @@ class Explorer {
       else if (kind == kChoice) value = holds(inputs[holds(inputs[0]) ? 1 : 2]);
       values_[index] = value;
     }
-    return holds(system_.root);
   }
 
   // The place in the table that holds this code's state, or where it belongs.
@@ -126,7 +128,8 @@ class Explorer {
     if (++lookups_ % 4096 == 0) check_size();
     State& known = slot(code.data());
     if (known >= 0) return known;
-    const bool down = is_down(code), sinks = down && system_.stop_when_down;
+    evaluate(code);
+    const bool down = is_true(system_.root), sinks = down && system_.stop_when_down;
     if (sinks && sink_ >= 0) return sink_;
     const auto state = static_cast<State>(product_.down.size());
     if (static_cast<std::size_t>(state) >= most_states_) throw Exhausted("states", "too many states");
@@ -181,10 +184,11 @@ class Explorer {
       int idle = size;
       for (int part : parts) served_[part] = waits_[part][local_[part]] && idle-- > 0;
     }
-    const bool off = system_.off_when_down && product_.down[state];
+    if (!system_.switches.empty()) evaluate(code);
+    for (const auto& [part, literal] : system_.switches) off_[part] = is_true(literal);
     for (std::size_t part = 0; part < local_.size(); ++part) {
       for (const Move& move : moves_[part][local_[part]]) {
-        if ((move.cause == kWear && off) || (move.cause == kCrew && !served_[part])) continue;
+        if ((move.cause == kWear && off_[part]) || (move.cause == kCrew && !served_[part])) continue;
         set(code, part, move.target);
         product_.rates.add(number(code), move.rate);
       }
@@ -203,7 +207,7 @@ class Explorer {
   std::vector<std::vector<std::vector<Move>>> moves_;
   std::vector<Mask> waits_;  // the states in which each part needs its crew
   States table_, local_;
-  Mask served_, values_;
+  Mask served_, off_, values_;
   State sink_ = -1;
   std::size_t lookups_ = 0;
 };

@@ -28,7 +28,7 @@ struct System {
   std::vector<Node> nodes;                              // inputs come first
   std::vector<std::pair<int, Mask>> variables;          // a part, and the states in which the variable is true
   int root;
-  bool off_when_down;
+  std::vector<std::pair<int, int>> switches;  // a part, and a literal that stops its wear while true
   bool stop_when_down;  // all down states become one absorbing state
 };
 

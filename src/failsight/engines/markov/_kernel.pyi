@@ -38,7 +38,7 @@ def generate(
     nodes: Sequence[tuple[int, int, Sequence[int]]],
     variables: Sequence[tuple[int, Sequence[int]]],
     root: int,
-    off_when_down: bool,
+    switches: Sequence[tuple[int, int]],
     stop_when_down: bool,
     budget: Budget,
     /,

@@ -153,8 +153,10 @@ class Chain:
         """The distribution that the chain tends to. With several closed classes it depends on the start."""
         return self._limit if start is None else self.rates.limit(self._start(start), self.budget)
 
-    def steady(self) -> Point:
-        down, up, frequency = (dot(weights, self._limit) for weights in self.measures)
+    def steady(self, group: bytes | None = None) -> Point:
+        """The limits of `at`. With `group`, as if those were the down states."""
+        measures = self.measures if group is None else self.rates.crossing(group)
+        down, up, frequency = (dot(weights, self._limit) for weights in measures)
         return Point(min(down, 1.0), min(up, 1.0), frequency)
 
     def sojourn(self, inside: Iterable[Any], start: Iterable[float] | None = None) -> array[float]:

@@ -41,9 +41,10 @@ class System(NamedTuple):
     root: int
     """The literal that is true while the system is down."""
     variables: dict[int, tuple[int, Collection[int]]]
-    """For each variable below the root: a part, and the states in which the variable is true."""
+    """For each variable in use: a part, and the states in which the variable is true."""
     crews: Sequence[Crew] = ()
-    off_when_down: bool = False
+    switches: Sequence[tuple[int, int]] = ()
+    """A part, and a literal that stops its wear while it is true."""
 
 
 class Product:
@@ -54,7 +55,7 @@ class Product:
     """
 
     def __init__(self, system: System, budget: Budget, *, stop_when_down: bool = False) -> None:
-        nodes, variables, root = _below_root(system)
+        nodes, variables, literals = _needed(system)
         schedule = _schedule(system.parts)
         rates, initial, down, jumps, self._codes, self._fields = generate(
             [(part.initial, part.moves) for part in system.parts],
@@ -62,8 +63,8 @@ class Product:
             list(schedule.values()),
             nodes,
             variables,
-            root,
-            system.off_when_down,
+            literals[system.root],
+            [(part, literals[literal]) for part, literal in system.switches],
             stop_when_down,
             budget,
         )
@@ -81,10 +82,11 @@ _Node = tuple[int, int, list[int]]
 _Outcomes = list[list[tuple[int, float]]]
 
 
-def _below_root(system: System) -> tuple[list[_Node], list[tuple[int, list[int]]], int]:
-    """The nodes that the root depends on, numbered afresh, since they are evaluated once for each state."""
+def _needed(system: System) -> tuple[list[_Node], list[tuple[int, list[int]]], dict[int, int]]:
+    """The nodes that the root and the switches depend on, numbered afresh, since they are evaluated once for each state."""
     all_nodes = system.circuit.nodes
-    needed, pending = {0, 1, abs(system.root)}, [abs(system.root)]
+    needed = {0, 1, abs(system.root), *(abs(literal) for _, literal in system.switches)}
+    pending = list(needed)
     while pending:
         for literal in all_nodes[pending.pop()][2]:
             if abs(literal) not in needed:
@@ -101,7 +103,7 @@ def _below_root(system: System) -> tuple[list[_Node], list[tuple[int, list[int]]
             number = len(variables)
             variables.append((part, [int(state in states) for state in range(len(system.parts[part].initial))]))
         nodes.append((kind, number, [literals[literal] for literal in inputs]))
-    return nodes, variables, literals[system.root]
+    return nodes, variables, literals
 
 
 def _schedule(parts: Sequence[Part]) -> dict[tuple[int, float, float], list[tuple[int, _Outcomes]]]:

@@ -1,0 +1,266 @@
+"""A chain that also jumps at regular times, as when a proof test finds a hidden fault.
+
+At the instant of a jump, values are those just before it. Jumps that fall together happen in the order given.
+"""
+
+from __future__ import annotations
+
+import math
+from array import array
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from failsight.engines.budget import BudgetError
+from failsight.engines.markov.chain import Chain, Classes, Curve, Jump, Point
+
+Vector = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+MOST_INSTANTS = 1_000_000
+"""Of jumps within one question: up to the latest time, or in one common period times the states that can begin it."""
+
+
+class Usage(NamedTuple):
+    """What happens over some span: the hours in each state, and the probabilities that each jump meets, added up."""
+
+    hours: Vector
+    before_jumps: list[Vector]
+
+
+class _Matrix(NamedTuple):
+    sources: NDArray[np.intp]
+    targets: NDArray[np.intp]
+    probabilities: Vector
+
+    def after(self, before: Vector) -> Vector:
+        return np.bincount(self.targets, before[self.sources] * self.probabilities, len(before)).astype(float)
+
+
+_Instant = tuple[Fraction, list[int]]
+
+
+class Periodic:
+    """Answers the same questions as `Chain`. Long-run results are averages over the jumps' common period."""
+
+    def __init__(self, chain: Chain, jumps: Sequence[Jump]) -> None:
+        self.chain, self.jumps = chain, jumps
+        self.size, self.down, self.budget = chain.size, chain.down, chain.budget
+        self._timing = [(_exact(jump.first), _exact(jump.every)) for jump in jumps]
+        self._matrices = [_Matrix(*map(np.array, zip(*jump.completed(self.size), strict=True))) for jump in jumps]
+        # The distribution just after each instant that has been passed so far.
+        self._passed: list[Fraction] = [Fraction(0)]
+        self._after: list[Vector] = [np.array(chain.initial)]
+        self._horizon = Fraction(0)
+
+    def instants(self, until: float) -> list[float]:
+        """The times of the jumps before `until`."""
+        return [float(time) for time, _ in self._between(Fraction(0), _exact(until))]
+
+    def at(self, time: float) -> Point:
+        return Point(*(values[0] for values in self.curve([time])))
+
+    def curve(self, times: Iterable[float], *, after: bool = False) -> Curve:
+        """With `after`, values just after any jump at those times. The frequency leaves out the jumps themselves."""
+        at = list(times)
+        result = np.empty((3, len(at)))
+        for start, indices, ages in self._pieces(at, after):
+            result[:, indices] = self.chain.weighted(self.chain.measures, ages, start=start)
+        np.minimum(result[:2], 1.0, out=result[:2])
+        return Curve(*(array("d", row.tobytes()) for row in result))
+
+    def distributions(self, times: Iterable[float]) -> list[array[float]]:
+        found: dict[int, array[float]] = {}
+        for start, indices, ages in self._pieces(list(times), False):
+            found.update(zip(indices, self.chain.distributions(ages, start), strict=True))
+        return [found[index] for index in range(len(found))]
+
+    def occupation(self, time: float) -> Vector:
+        return self._usage(self._after[0], Fraction(0), _exact(time)).hours
+
+    def mean(self, time: float) -> Point:
+        """The averages from 0 to `time`. The frequency counts the jumps from up to down as well."""
+        if time == 0:
+            return self.at(0)
+        return self._point(self._usage(self._after[0], Fraction(0), _exact(time)), self.down, time)
+
+    def limit(self) -> Vector:
+        """The long-run share of time in each state."""
+        return self._long_run.hours / float(self._period)
+
+    def steady(self, group: bytes | None = None) -> Point:
+        return self._point(self._long_run, group or self.down, float(self._period))
+
+    def first_passage(self) -> Periodic:
+        return self._first_passage
+
+    def mttf(self) -> float:
+        stopped = self._first_passage
+        start, periods = stopped._periods
+        up = ~_flags(self.down)
+        visits = np.zeros(self.size)
+        visits[start] = periods.sojourn(up[start])
+        if np.isinf(visits).any():
+            return math.inf
+        lead_in = stopped._usage(self._after[0], Fraction(0), self._settled).hours
+        later = stopped._usage(visits, self._settled, self._settled + self._period, opened=True).hours
+        return float((lead_in + later)[up].sum())
+
+    def classes(self) -> Classes:
+        """As if a jump could come at any time."""
+        moves = [self.chain.rates.transitions(), *self._matrices]
+        sources, targets, weights = (np.concatenate(column) for column in zip(*moves, strict=True))
+        return Chain(self.size, sources, targets, weights, initial=self.chain.initial).classes()
+
+    def _point(self, usage: Usage, group: bytes, span: float) -> Point:
+        inside, outside, entries = (float(usage.hours @ weights) for weights in self.chain.rates.crossing(group))
+        member = _flags(group)
+        for matrix, before in zip(self._matrices, usage.before_jumps, strict=True):
+            entries += float(matrix.after(before * ~member)[member].sum())
+        return Point(min(inside / span, 1.0), min(outside / span, 1.0), entries / span)
+
+    def _between(self, start: Fraction, end: Fraction, *, opened: bool = False) -> list[_Instant]:
+        """The instants in [start, end), or with `opened` in (start, end], each with its jumps."""
+        due: dict[Fraction, list[int]] = {}
+        count = 0
+        for index, (first, every) in enumerate(self._timing):
+            low, high = (
+                max(0, (edge - first) // every + 1 if opened else -((first - edge) // every)) for edge in (start, end)
+            )
+            count += high - low
+            if count > MOST_INSTANTS:
+                raise BudgetError(
+                    "time",
+                    f"more than {MOST_INSTANTS:,} periodic transitions fall within {float(end - start):g} h; "
+                    "use a shorter time, or longer intervals that divide one another",
+                )
+            for turn in range(low, high):
+                due.setdefault(first + turn * every, []).append(index)
+        return sorted(due.items())
+
+    def _walk(self, now: Vector, start: Fraction, instants: list[_Instant]) -> Iterator[Vector]:
+        """The distribution just after each instant."""
+        for time, due in instants:
+            self.budget.tick()
+            now = np.asarray(self.chain.distribution(float(time - start), now))
+            for index in due:
+                now = self._matrices[index].after(now)
+            start = time
+            yield now
+
+    def _pieces(self, times: list[float], after: bool) -> Iterator[tuple[Vector, list[int], list[float]]]:
+        """For each stretch between jumps: its first distribution, which times fall in it, and how far."""
+        self._pass(max(times, default=0.0))
+        edges = [float(time) for time in self._passed]
+        pieces: dict[int, list[int]] = {}
+        for index, time in enumerate(times):
+            # A time that differs from an instant by rounding alone is that instant.
+            nudged = math.nextafter(time * (1 + 1e-14), math.inf) if after else time * (1 - 1e-14)
+            pieces.setdefault(max(bisect_left(edges, nudged) - 1, 0), []).append(index)
+        for piece, indices in pieces.items():
+            yield self._after[piece], indices, [max(times[index] - edges[piece], 0.0) for index in indices]
+
+    def _pass(self, time: float) -> None:
+        end = Fraction(math.nextafter(time * (1 + 1e-13), math.inf))
+        if end <= self._horizon:
+            return
+        instants = self._between(self._horizon, end)
+        if 8 * self.size * (len(self._passed) + len(instants)) > self.budget.memory:
+            raise BudgetError("memory", f"{self.size:,} states at {len(instants):,} instants do not fit in memory")
+        self._after += list(self._walk(self._after[-1], self._passed[-1], instants))
+        self._passed += [instant for instant, _ in instants]
+        self._horizon = end
+
+    def _usage(self, now: Vector, start: Fraction, end: Fraction, *, opened: bool = False) -> Usage:
+        usage = Usage(np.zeros(self.size), [np.zeros(self.size) for _ in self.jumps])
+        for time, due in [*self._between(start, end, opened=opened), (end, [])]:
+            self.budget.tick()
+            usage.hours[:] += self.chain.occupation(float(time - start), now)
+            now = np.asarray(self.chain.distribution(float(time - start), now))
+            for index in due:
+                usage.before_jumps[index] += now
+                now = self._matrices[index].after(now)
+            start = time
+        return usage
+
+    @cached_property
+    def _settled(self) -> Fraction:
+        """From just after this instant on, the schedule repeats."""
+        return max(first for first, _ in self._timing)
+
+    @cached_property
+    def _period(self) -> Fraction:
+        intervals = [every for _, every in self._timing]
+        return Fraction(math.lcm(*(i.numerator for i in intervals)), math.gcd(*(i.denominator for i in intervals)))
+
+    @cached_property
+    def _periods(self) -> tuple[list[int], Chain]:
+        """The states that can begin a period, and the chain among them that takes one hour for each period.
+
+        Rates equal to a discrete chain's probabilities give its limit, and its expected visits as hours.
+        """
+        instants = self._between(self._settled, self._settled + self._period, opened=True)
+        self._pass(float(self._settled))
+        first = self._after[bisect_left(self._passed, self._settled, lo=1)]
+        states: list[int] = np.flatnonzero(first).tolist()
+        number = np.full(self.size, -1)
+        number[states] = range(len(states))
+        targets, shares, entries = [], [], 0
+        for state in states:
+            if len(states) * len(instants) > MOST_INSTANTS or 60 * entries > self.budget.memory:
+                raise BudgetError(
+                    "time",
+                    f"the long run needs {len(instants):,} periodic transitions from each of {len(states):,} or more "
+                    "states; use intervals that divide one another, or ask for results over the mission alone",
+                )
+            row = np.zeros(self.size)
+            row[state] = 1
+            for later in self._walk(row, self._settled, instants):
+                row = later
+            reached = np.flatnonzero(row)
+            new = reached[number[reached] < 0]
+            number[new] = range(len(states), len(states) + len(new))
+            states.extend(new.tolist())
+            targets.append(number[reached])
+            shares.append(row[reached])
+            entries += len(reached)
+        sources = np.repeat(np.arange(len(states)), [len(row) for row in targets])
+        moves = (sources, np.concatenate(targets), np.concatenate(shares))
+        return states, Chain(len(states), *moves, initial=first[states], budget=self.budget)
+
+    @cached_property
+    def _long_run(self) -> Usage:
+        states, periods = self._periods
+        start = np.zeros(self.size)
+        start[states] = periods.limit()
+        return self._usage(start, self._settled, self._settled + self._period, opened=True)
+
+    @cached_property
+    def _first_passage(self) -> Periodic:
+        up = ~_flags(self.down)
+        sink = int(np.argmin(up))
+
+        def stopped(*columns: Any) -> tuple[Any, Any, Any]:
+            sources, targets, weights = map(np.asarray, columns)
+            kept = up[sources]
+            return sources[kept], np.where(up[targets], targets, sink)[kept], weights[kept]
+
+        moves = stopped(*self.chain.rates.transitions())
+        chain = Chain(self.size, *moves, initial=self.chain.initial, down=self.down, budget=self.budget)
+        pairs = zip(self.jumps, self._matrices, strict=True)
+        return Periodic(chain, [Jump(jump.every, jump.first, *stopped(*matrix)) for jump, matrix in pairs])
+
+
+def _flags(mask: bytes) -> Mask:
+    return np.frombuffer(mask, np.uint8).astype(bool)
+
+
+def _exact(hours: float) -> Fraction:
+    """The fraction that a time stands for, so that ten times 0.1 h meets 1 h."""
+    simple = Fraction(hours).limit_denominator(1_000_000)
+    return simple if math.isclose(simple, hours, rel_tol=1e-14) else Fraction(hours)
