@@ -40,7 +40,8 @@ class Reading:
         self.warnings: list[Problem] = []
         self.unreadable: set[str] = set()
         """Names whose definitions were faulty, so that their uses are not reported as well."""
-        self.header: dict[str, Any] = {}
+        self._header: dict[str, Any] = {}
+        self._header_sources: dict[str, Source] = {}
         self._files: dict[str, InputFile] = {}
         self._seen: set[str] = set()
         self._including: list[str] = []
@@ -56,6 +57,13 @@ class Reading:
                 self.unreadable.add(element.name)
                 return
         self.elements.append(element)
+
+    def set_header(self, key: str, value: object, source: Source) -> None:
+        """Set the model's title, mission_time or top. The first file decides, so a model overrides what it includes."""
+        if key not in self._header:
+            self._header[key], self._header_sources[key] = value, source
+        elif key != "title" and value != self._header[key]:
+            self.warn(source, f"this {key} gives way to the one at {self._header_sources[key]}")
 
     def error(self, source: Source | None, message: str) -> None:
         self.errors.append(Problem(source, message))
@@ -130,7 +138,8 @@ class Reading:
             elements=tuple(self.elements),
             files=tuple(self._files.values()),
             warnings=tuple(self.warnings),
-            **self.header,
+            header_sources=self._header_sources,
+            **self._header,
         )
         return validated(model, self.errors, self.unreadable)
 

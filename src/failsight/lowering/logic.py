@@ -63,6 +63,8 @@ class BasicEvent(Record):
     """A two-state component with the same law, for formats that hold nothing else."""
     least_faults: int | None = 1
     """How many faults it takes at least, where it stands for a whole subsystem; None if that is not known."""
+    chain_states: int | None = None
+    """The size of the Markov chain behind it, if it stands for one."""
     shown_law: Law | None = None
     """Where `law` is conditional on a sibling state not holding: the state's own chance, as cut sets show it."""
 
@@ -89,6 +91,10 @@ class Lowered:
         self.transitions: list[Transition] = []
         self.copies: dict[str, int] = {}
         """How many copies of each event there are."""
+        self.features: set[str] = set()
+        """What was met that calls for further results: "states", "chain" or "dynamic"."""
+        self.irreversible = False
+        """Set where conditional variables hide from the circuit that the logic is monotone and nothing recovers."""
         self.ordered = False
         """Whether the variables were made in an order that suits a decision diagram."""
 

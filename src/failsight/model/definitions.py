@@ -26,12 +26,14 @@ class Definitions(Record):
 
     title: str | None = None
     mission_time: Expression | None = None
-    mission_source: Source | None = None
+    top: tuple[str, ...] | None = None
+    """The top events, if the model names them."""
+    header_sources: Mapping[str, Source] = EMPTY
     elements: tuple[Element, ...] = ()
     files: tuple[InputFile, ...] = ()
     warnings: tuple[Problem, ...] = ()
 
-    _uncompared = frozenset({"mission_source", "files", "warnings"})
+    _uncompared = frozenset({"header_sources", "files", "warnings"})
 
     @cached_property
     def sections(self) -> Mapping[str, Mapping[str, Element]]:
@@ -74,8 +76,11 @@ class Definitions(Record):
         return [self.named[name] for name in inputs_first(names, lambda name: self.named[name].inputs())]
 
     def tops(self) -> list[str]:
-        """The gates and blocks that no other one uses."""
+        """The top events: unless the model names them, the gates and blocks that no other one uses."""
+        if self.top is not None:
+            return list(self.top)
         used = {name for gate in self.gates.values() for name in gate.inputs()}
+        used.update(name for element in self.elements for name in element.helper_gates())
         return [name for name in self.gates if name not in used]
 
     @cached_property

@@ -71,6 +71,10 @@ class Element(Spec):
         """The elements that it makes depend on each other, as a repair crew does."""
         return ()
 
+    def helper_gates(self) -> Iterable[str]:
+        """Gates that exist for its sake, such as a trigger, and so are not top events."""
+        return ()
+
     def as_quantity(self, model: "Definitions") -> Expression | None:
         """What its name stands for in expressions, if anything."""
         return None

@@ -66,9 +66,11 @@ class Checker:
     def check_all(self) -> None:
         self._check_names_are_unique()
         if self.model.mission_time is not None:
-            header = Spec(source=self.model.mission_source)
+            header = Spec(source=self.model.header_sources.get("mission_time"))
             if self._check_quantity(header, "mission_time", self.model.mission_time, PERIOD):
                 self._time = self.values.number(self.model.mission_time)
+        for name in self.model.top or ():
+            self._check_name(Spec(source=self.model.header_sources.get("top")), "top", name, Refers())
         # Parameters come first, so that a bad one is reported where it is defined, and only there.
         parameters = self.model.sections.get("parameters", EMPTY)
         for name in self._parameters_inputs_first():

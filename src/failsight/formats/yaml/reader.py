@@ -15,6 +15,7 @@ HEADER = {
     "failsight": shape_of(int),
     "title": shape_of(str),
     "mission_time": shape_of(Period),
+    "top": shape_of(str | tuple[str, ...]),
     "include": shape_of(str | tuple[str, ...]),
 }
 
@@ -51,17 +52,10 @@ def _read_header(decoder: Decoder, given: dict[str, Node], reading: Reading) -> 
     if header.get("failsight", FORMAT_VERSION) != FORMAT_VERSION:
         message = f"this release reads format {FORMAT_VERSION}, not format {header['failsight']}; upgrade Failsight"
         raise decoder.fault(given["failsight"], message)
-    # The first file to give a title or a mission time decides, so a model overrides what it includes.
-    if "title" in header:
-        reading.header.setdefault("title", header["title"])
-    if "mission_time" in header:
-        source = Source(decoder.path, given["mission_time"].line)
-        chosen = reading.header.setdefault("mission_time", header["mission_time"])
-        place = reading.header.setdefault("mission_source", source)
-        if chosen._replace(text="") != header["mission_time"]._replace(text=""):
-            reading.warn(source, f"this mission_time gives way to {chosen.text}, from {place}")
-    included = header.get("include", ())
-    for name in [included] if isinstance(included, str) else included:
+    names = {key: (value,) if isinstance(value, str) else value for key, value in header.items()}
+    for key in header.keys() & {"title", "mission_time", "top"}:
+        reading.set_header(key, (names if key == "top" else header)[key], Source(decoder.path, given[key].line))
+    for name in names.get("include", ()):
         source = Source(decoder.path, given["include"].line)
         reading.include(reading.beside(source, name), source)
 

@@ -29,6 +29,8 @@ class Law:
     settling = math.inf
     """The time constant of the fastest change that follows a jump, for the quadrature to resolve."""
     method = "exact"
+    stackable = False
+    """Whether its float attributes can be columns of an array, so that many laws are evaluated as one."""
     optimistic: "Law | None" = None
     """If only bounds are known, the lower one. The law itself is then the upper."""
 
@@ -79,13 +81,13 @@ def since_last(time: Numbers, first: Numbers, interval: Numbers) -> tuple[Number
 
 
 class Constant(Law):
-    constant = True
+    constant = stackable = True
 
     def __init__(self, failed: Numbers, sound: Numbers | None = None) -> None:
-        self.pair = failed, (1 - failed if sound is None else sound)
+        self.failed, self.sound = failed, (1 - failed if sound is None else sound)
 
     def at(self, time: Numbers) -> Pair:
-        return self.pair
+        return self.failed, self.sound
 
     def frequency(self, time: Numbers) -> Numbers:
         return 0.0

@@ -15,6 +15,7 @@ class InSeries(Law):
 
     def __init__(self, first: Law, second: Law) -> None:
         self.first, self.second = first, second
+        self.stackable = first.stackable and second.stackable
         self.constant = first.constant and second.constant
         self.restored, self.leaps, self.settling = first.restored, first.leaps, first.settling
 
@@ -32,7 +33,7 @@ class InSeries(Law):
 class Monitored(Law):
     """Each failure shows at once and is repaired in an exponential time."""
 
-    restored = True
+    restored = stackable = True
 
     def __init__(self, rate: Numbers, repair_rate: Numbers, on_demand: Numbers = 0.0) -> None:
         self.rate, self.repair_rate, self.on_demand = rate, repair_rate, on_demand
@@ -57,7 +58,7 @@ class Tested(Law):
     This is the customary law, first-order in rate × repair time: it lets a unit under repair age.
     """
 
-    restored = True
+    restored = stackable = True
 
     def __init__(
         self,

@@ -32,6 +32,8 @@ class LifeLaw(Law):
 
 
 class Exponential(LifeLaw):
+    stackable = True
+
     def __init__(self, rate: Numbers) -> None:
         self.rate = rate
         self.constant = is_plain(rate) and rate == 0
@@ -52,6 +54,8 @@ class Exponential(LifeLaw):
 
 
 class Weibull(LifeLaw):
+    stackable = True
+
     def __init__(self, shape: Numbers, scale: Numbers, location: Numbers = 0.0) -> None:
         self.shape, self.scale, self.location = shape, scale, location
 
@@ -129,6 +133,8 @@ class Bathtub(LifeLaw):
 
 
 class Lognormal(LifeLaw):
+    stackable = True
+
     def __init__(self, median: Numbers, sigma: Numbers) -> None:
         self.median, self.sigma = median, sigma
 
@@ -157,6 +163,8 @@ class Lognormal(LifeLaw):
 
 
 class Gamma(LifeLaw):
+    stackable = True
+
     def __init__(self, shape: Numbers, scale: Numbers) -> None:
         self.shape, self.scale = shape, scale
 

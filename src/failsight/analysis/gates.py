@@ -1,0 +1,83 @@
+"""Puts each question that applies to a gate, a block, or anything else that lowers to a signal."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from failsight.analysis.gate_result import GateResult
+from failsight.analysis.options import PARTS
+from failsight.analysis.result import weakest
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Solution, Top
+from failsight.lowering.logic import Logic
+from failsight.model.element import Element
+from failsight.model.late import resolve
+from failsight.model.problems import listing
+from failsight.model.values import Values
+
+KINDS = {"blocks": "block", "standby": "standby", "chains": "chain", "architectures": "architecture"}
+
+
+class Question(NamedTuple):
+    answer: str
+    """Called as add(top, result) -> GateResult."""
+    parts: tuple[str, ...]
+    """It is put if any of these is wanted."""
+    applies: Callable[[Top], bool] = lambda top: top.has_data
+
+
+def _may_be_a_chain(top: Top) -> bool:
+    """Whether a Markov chain stands behind it, or could tell more about its repairs than the diagram does."""
+    if "chain" in top.solution.lowered.features:
+        return top.has_data
+    return top.has_data and top.restored and (top.run.wants("mttf") or top.run.wants("steady"))
+
+
+QUESTIONS = (
+    Question("analysis.probability:add", ("probability",)),
+    Question("analysis.cut_sets:add", ("cut-sets",), lambda top: True),
+    Question("analysis.importance:add", ("importance",)),
+    Question("analysis.over_time:add", ("curve",)),
+    Question("analysis.chain_measures:add", ("probability", "curve", "steady", "mttf"), _may_be_a_chain),
+    Question("analysis.life:add", ("mttf",), lambda top: top.has_data and top.varies),
+    Question("analysis.states:add", PARTS, lambda top: "states" in top.solution.lowered.features),
+    Question("analysis.phases:add", PARTS, lambda top: "alignments" in top.run.model.sections),
+    Question("analysis.uncertainty:add", ("uncertainty",)),
+)
+
+
+def lower_top(run: Run, name: str, values: Values | None = None) -> tuple[Logic, int]:
+    """The circuit for the named element, and the literal that is true when it is failed."""
+    logic = run.lower([name], values)
+    literal = logic.signal(name).failed
+    if "substitutions" in run.model.sections:
+        literal = resolve("lowering.substitutions:apply")(logic, literal)
+    return logic, literal
+
+
+def top_of(run: Run, name: str) -> Top:
+    logic, literal = lower_top(run, name)
+    return Top(name, Solution(run, logic, [literal]))
+
+
+def analyze(element: Element, run: Run) -> GateResult:
+    return answer(top_of(run, element.name), KINDS.get(element.section, "fault_tree"))
+
+
+def answer(top: Top, kind: str) -> GateResult:
+    run = top.run
+    result = GateResult(
+        kind=kind,
+        method=weakest(*{law.method for law in top.laws}),
+        subsystems={event.name: event.chain_states for event in top.events.values() if event.chain_states} or None,
+    )
+    if not top.has_data:
+        lacking = [event for event in top.events.values() if event.law is None]
+        names = listing([repr(event.name) for event in lacking], 5)
+        run.warn(lacking[0].source, f"{top.name!r} has qualitative results only: there is no failure data for {names}")
+    if top.solution.folded is None:
+        bounded: GateResult = resolve("analysis.bounds:add")(top, result)
+        return bounded
+    for question in QUESTIONS:
+        if any(map(run.wants, question.parts)) and question.applies(top):
+            result = resolve(question.answer)(top, result)
+    return result

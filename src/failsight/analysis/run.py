@@ -1,0 +1,105 @@
+"""One run of the analyses on one checked model."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
+
+from failsight.analysis.options import Options
+from failsight.analysis.result import Result
+from failsight.engines.budget import Budget
+from failsight.lowering.logic import Logic, Lowered
+from failsight.model.definitions import Definitions, Setting
+from failsight.model.late import resolve
+from failsight.model.problems import Problem, Source
+from failsight.model.units import HOURS_PER_YEAR
+from failsight.model.validation import validated
+from failsight.model.values import Values
+
+ANALYSES = {
+    "predictions": "analysis.predictions:analyze",
+    "standby": "analysis.gates:analyze",
+    "chains": "analysis.gates:analyze",
+    "architectures": "analysis.architectures:analyze",
+    "safety_functions": "analysis.safety_functions:analyze",
+    "event_trees": "analysis.event_trees:analyze",
+    "hidden_faults": "analysis.hidden_faults:analyze",
+    "inspections": "analysis.inspections:analyze",
+    "schedules": "analysis.schedules:analyze",
+    "fmeca": "analysis.fmeca:analyze",
+    "fault_sequences": "analysis.fault_sequences:analyze",
+    "second_fault": "analysis.second_fault:analyze",
+    "targets": "analysis.targets:analyze",
+    "sweeps": "analysis.design:sweep",
+    "searches": "analysis.design:search",
+    "comparisons": "analysis.design:compare",
+}
+"""The sections whose every element has a result. Each is called as analyze(element, run) -> Result."""
+
+CutSetSink = Callable[[str, Iterable[tuple[float | None, Sequence[str]]]], None]
+"""Takes a result's name and a stream of all its cut sets, each with its probability."""
+
+
+class Run:
+    def __init__(self, model: Definitions, options: Options, budget: Budget | None = None) -> None:
+        self.model = model
+        self.options = options
+        self.budget = budget or budget_for(options)
+        self.values = Values(model)
+        self.time = self.values.number(model.mission_time, HOURS_PER_YEAR) if options.time is None else options.time
+        """The mission time."""
+        self.warnings = dict.fromkeys(model.warnings)
+        self.cut_set_sink: CutSetSink | None = None
+        self._cache: dict[Any, Any] = {}
+        self._results: dict[tuple[str, tuple[str, ...] | None], Result] = {}
+
+    def wants(self, part: str) -> bool:
+        """Whether a part of the results (see `PARTS`) is to be worked out."""
+        return part != "uncertainty" if self.options.only is None else part in self.options.only
+
+    def asked_for(self, part: str) -> bool:
+        """Whether --only names the part, so that it is to be worked out even if that is very costly."""
+        return part in (self.options.only or ())
+
+    def warn(self, source: Source | None, message: str) -> None:
+        self.warnings[Problem(source, message)] = None
+
+    def lower(self, roots: Sequence[str], values: Values | None = None) -> Logic:
+        """A fresh circuit for the named elements, with the model's own values unless others are given."""
+        lowered = Lowered(self.budget, self.warn, self._cache if values is None else {})
+        return Logic(self.model, values or self.values, lowered, roots)
+
+    def result(self, name: str, parts: Sequence[str] | None = None) -> Result:
+        """The result for `name`. `parts` asks for just those, whatever --only says, as a verdict must."""
+        only = self.options.only if parts is None else tuple(parts)
+        if (name, only) not in self._results:
+            element = self.model.named[name]
+            run = self if parts is None else self.variant(only=only)
+            self.budget.tick(f"Analysing {name}")
+            result: Result = resolve(ANALYSES.get(element.section, "analysis.gates:analyze"))(element, run)
+            self._results[name, only] = result.replace(label=element.label) if element.label else result
+        return self._results[name, only]
+
+    def variant(self, model: Definitions | None = None, **options: Any) -> "Run":
+        """A run on another checked model or with other options. It shares this one's budget and warnings."""
+        run = Run(model or self.model, self.options.replace(**options), self.budget)
+        run.warnings = self.warnings
+        if model is None:
+            run._cache = self._cache
+            if options.keys() <= {"only"}:
+                run._results = self._results
+        return run
+
+    def with_settings(self, settings: Mapping[str, Setting], source: Source | None, **options: Any) -> "Run":
+        """A variant with parameters or house events overridden, as asked at `source`."""
+        return self.variant(validated(self.model.with_settings(settings, source)), **options)
+
+
+def budget_for(options: Options, progress: Callable[[str], None] | None = None) -> Budget:
+    return Budget(
+        seconds=options.time_limit,
+        memory=options.memory_limit,
+        nodes=options.node_limit,
+        states=options.state_limit,
+        threads=min(2, options.jobs or os.cpu_count() or 1),
+        progress=progress,
+    )

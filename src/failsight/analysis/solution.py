@@ -1,0 +1,134 @@
+"""Decision diagrams for lowered logic, built when a question first needs them."""
+
+import copy
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
+
+from failsight.analysis.run import Run
+from failsight.engines.boolean import Diagram, solve
+from failsight.engines.budget import Budget, BudgetError
+from failsight.lowering.laws.base import Law, certainty
+from failsight.lowering.logic import BasicEvent, Logic
+
+if TYPE_CHECKING:
+    from failsight.lowering.laws.table import LawTable
+
+T = TypeVar("T")
+Chances = tuple[list[float], list[float]]
+"""For each variable, the chances of being true and false."""
+
+CHEAP_NODES = 500_000
+"""The effort that goes into an extra which the results can do without."""
+
+
+def cheap(budget: Budget) -> Budget:
+    smaller = copy.copy(budget)
+    smaller.nodes = min(budget.nodes or CHEAP_NODES, CHEAP_NODES)
+    return smaller
+
+
+def within_size(attempt: Callable[[], T]) -> T | None:
+    """What `attempt` gives, or None if it outgrows the limit on nodes or memory."""
+    try:
+        return attempt()
+    except BudgetError as error:
+        if error.resource == "time":
+            raise
+        return None
+
+
+class Solution:
+    """Several functions of one circuit, which share their diagrams."""
+
+    def __init__(self, run: Run, logic: Logic, roots: Sequence[int]) -> None:
+        self.run = run
+        self.logic = logic
+        self.lowered = logic.lowered
+        self.roots = roots
+        self.events = list(logic.lowered.events)
+        self.certain = {
+            index: value for index, event in enumerate(self.events) if (value := certainty(event.law)) is not None
+        }
+        """Events of probability exactly 0 or 1, which plant models use as flags."""
+
+    @cached_property
+    def folded(self) -> Diagram | None:
+        """The diagram for probabilities, with the certain events folded in. None if it outgrows the budget."""
+        return within_size(lambda: self._solve(self.run.budget, self.certain))
+
+    @cached_property
+    def unfolded(self) -> Diagram | None:
+        """The diagram for cut sets and importance, which keeps the certain events. None unless that is cheap."""
+        return within_size(lambda: self._solve(cheap(self.run.budget), {})) if self.certain else self.folded
+
+    def _solve(self, budget: Budget, fixed: dict[int, bool]) -> Diagram:
+        return solve(self.logic.circuit, self.roots, budget=budget, fixed=fixed, ordered=self.lowered.ordered)
+
+    def chances(self, time: float, law_of: Callable[[BasicEvent], Law | None] = lambda event: event.law) -> Chances:
+        """An event without failure data counts as sound; no figure that depends on one is reported."""
+        pairs = [(0.0, 1.0) if (law := law_of(event)) is None else law.at(time) for event in self.events]
+        return [float(failed) for failed, _ in pairs], [float(sound) for _, sound in pairs]
+
+    @cached_property
+    def at_mission_time(self) -> Chances:
+        return self.chances(self.run.time)
+
+    @cached_property
+    def laws(self) -> "LawTable":
+        """For many time points at once."""
+        from failsight.lowering.laws.table import LawTable
+
+        return LawTable([event.law for event in self.events])
+
+
+class Top:
+    """One function of a solution, as the questions see it."""
+
+    def __init__(self, name: str, solution: Solution, root: int = 0) -> None:
+        self.name = name
+        self.solution = solution
+        self.run = solution.run
+        self.root = root
+        """Its place among the solution's roots."""
+        self.literal = solution.roots[root]
+
+    @cached_property
+    def events(self) -> dict[int, BasicEvent]:
+        """The events below it, by variable."""
+        return {index: self.solution.events[index] for index in self.solution.logic.circuit.support([self.literal])}
+
+    @cached_property
+    def laws(self) -> list[Law]:
+        return [event.law for event in self.events.values() if event.law is not None]
+
+    @property
+    def has_data(self) -> bool:
+        """Whether every event has a probability."""
+        return len(self.laws) == len(self.events)
+
+    @property
+    def diagram(self) -> Diagram:
+        """For probabilities. Raises BudgetError if it cannot be had."""
+        if self.solution.folded is None:
+            raise BudgetError("nodes", f"the exact diagram of {self.name!r} does not fit the limits")
+        return self.solution.folded
+
+    @cached_property
+    def probability(self) -> float:
+        """At the mission time."""
+        return self.diagram.probability(*self.solution.at_mission_time, self.root)[0]
+
+    @cached_property
+    def varies(self) -> bool:
+        return not all(law.constant for law in self.laws)
+
+    @cached_property
+    def restored(self) -> bool:
+        """Whether anything below it is repaired or tested."""
+        return any(law.restored for law in self.laws)
+
+    @cached_property
+    def irreversible(self) -> bool:
+        """Whether it stays failed once it has failed, so that 1 − Q is its reliability."""
+        return not self.restored and (self.solution.lowered.irreversible or self.diagram.monotone(self.root))

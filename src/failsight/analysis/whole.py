@@ -1,0 +1,82 @@
+"""Runs everything that a model holds."""
+
+from collections.abc import Callable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from failsight.analysis.options import Options
+from failsight.analysis.result import Figures, Result, plain
+from failsight.analysis.run import ANALYSES, CutSetSink, Run, budget_for
+from failsight.model.definitions import Definitions
+from failsight.model.late import resolve
+from failsight.model.problems import Source, refusal, suggestion
+from failsight.model.validation import validated
+
+if TYPE_CHECKING:
+    from failsight.analysis.requirements import Verdict
+
+RESULTS_FORMAT = 1
+
+
+class Outcome(Figures):
+    """All results of one run, with what a report needs to say how they came about."""
+
+    mission_time: float
+    results: Mapping[str, Result]
+    requirements: "tuple[Verdict, ...]"
+    warnings: tuple[str, ...]
+    model: Definitions
+    """With the --set overrides applied."""
+    options: Options
+
+    _uncompared = frozenset({"model", "options"})
+
+    @property
+    def passed(self) -> bool:
+        """Whether every requirement is met."""
+        return all(verdict.met for verdict in self.requirements)
+
+    def to_dict(self) -> dict[str, Any]:
+        title = {"title": self.model.title} if self.model.title else {}
+        return {"format": RESULTS_FORMAT, **title, **plain(self)}
+
+
+def analyze(
+    model: Definitions,
+    options: Options,
+    progress: Callable[[str], None] | None = None,
+    cut_set_sink: CutSetSink | None = None,
+) -> Outcome:
+    if options.set:
+        model = validated(model.with_settings(options.set, Source("--set")))
+    run = Run(model, options, budget_for(options, progress))
+    run.cut_set_sink = cut_set_sink
+    results = {name: run.result(name) for name in subjects(model, options)}
+    # Sections such as second_fault carry verdicts of their own, so judging is not tied to `requirements`.
+    judged = "requirements" in model.sections or any(result.carries_verdicts for result in results.values())
+    verdicts = resolve("analysis.requirements:judge")(run, results) if judged else ()
+    return Outcome(
+        mission_time=run.time,
+        results=results,
+        requirements=tuple(verdicts),
+        warnings=tuple(map(str, run.warnings)),
+        model=model,
+        options=options,
+    )
+
+
+def subjects(model: Definitions, options: Options) -> list[str]:
+    """The names to report on."""
+    if options.top is not None:
+        for name in options.top:
+            if name not in model.named:
+                raise refusal(Source("--top"), f"{name!r} is not defined{suggestion(name, model.named)}")
+            if not model.named[name].is_input and model.named[name].section not in ANALYSES:
+                raise refusal(Source("--top"), f"{name!r} is a {model.named[name].noun}, which has no result")
+        return list(dict.fromkeys(options.top))
+    names = [*model.tops(), *(name for section in ANALYSES for name in model.sections.get(section, ()))]
+    if not names and "requirements" not in model.sections:
+        source = Source(model.files[0].path) if model.files else None
+        raise refusal(
+            source, "there is nothing to analyse: the model has no gate, block or other section with a result"
+        )
+    return list(dict.fromkeys(names))

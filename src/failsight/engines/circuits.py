@@ -1,0 +1,87 @@
+"""Questions that are answered on a circuit itself, without a decision diagram."""
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from operator import and_
+
+from failsight.engines.boolean.circuit import AND, AT_LEAST, CHOICE, FALSE, TRUE, VARIABLE, XOR, Circuit
+
+
+def cone(circuit: Circuit, roots: Iterable[int]) -> list[int]:
+    """The nodes below `roots`, inputs first."""
+    seen = {abs(root) for root in roots}
+    pending = list(seen)
+    while pending:
+        fresh = {abs(literal) for literal in circuit.nodes[pending.pop()][2]} - seen
+        seen |= fresh
+        pending += fresh
+    return sorted(seen)
+
+
+def evaluate(circuit: Circuit, root: int, masks: Mapping[int, int]) -> int:
+    """Evaluate many cases at once: bit i of a variable's mask, and of the answer, is its value in case i."""
+    values: dict[int, int] = {}
+
+    def value(literal: int) -> int:
+        return values[literal] if literal > 0 else ~values[-literal]
+
+    for node in cone(circuit, [root]):
+        kind, number, literals = circuit.nodes[node]
+        inputs = list(map(value, literals))
+        if kind == VARIABLE:
+            values[node] = masks.get(number, 0)
+        elif kind == XOR:
+            values[node] = inputs[0] ^ inputs[1]
+        elif kind == CHOICE:
+            values[node] = inputs[0] & inputs[1] | ~inputs[0] & inputs[2]
+        elif kind == AT_LEAST:
+            reached = [-1] + [0] * number
+            for mask in inputs:
+                for count in range(number, 0, -1):
+                    reached[count] |= reached[count - 1] & mask
+            values[node] = reached[number]
+        else:
+            values[node] = reduce(and_, inputs, -1)
+    return value(root)
+
+
+def single_causes(circuit: Circuit, root: int) -> list[tuple[int, ...]]:
+    """The minimal cut sets of order 0 or 1."""
+    variables = circuit.support([root])
+    outcome = evaluate(circuit, root, {index: 2 << place for place, index in enumerate(variables)})
+    return [()] if outcome & 1 else [(index,) for place, index in enumerate(variables) if outcome >> place & 2]
+
+
+def cofactor(circuit: Circuit, root: int, nodes: Iterable[int], fixed: Mapping[int, bool]) -> int:
+    """The literal of `root` with some variables fixed. `nodes` is its cone; gates are added to the circuit."""
+    changed = {circuit.variables[index]: TRUE if value else FALSE for index, value in fixed.items()}
+
+    def new(literal: int) -> int:
+        return changed.get(literal, literal) if literal > 0 else -changed.get(-literal, -literal)
+
+    for node in nodes:
+        kind, number, literals = circuit.nodes[node]
+        if changed.keys().isdisjoint(map(abs, literals)):
+            continue
+        inputs = list(map(new, literals))
+        if kind == AND:
+            changed[node] = circuit.all_of(inputs)
+        elif kind == AT_LEAST:
+            changed[node] = circuit.at_least(number, inputs)
+        else:
+            changed[node] = circuit.xor(*inputs) if kind == XOR else circuit.choice(*inputs)
+    return new(root)
+
+
+def negated_variables(circuit: Circuit, root: int) -> list[int]:
+    """The variables that may work against `root`. It is monotone in all others."""
+    seen = {root}
+    pending = [root]
+    while pending:
+        literal = pending.pop()
+        kind, _, inputs = circuit.nodes[abs(literal)]
+        both_ways = {XOR: inputs, CHOICE: inputs[:1]}.get(kind, ())
+        fresh = {each if literal > 0 else -each for each in (*inputs, *(-each for each in both_ways))} - seen
+        seen |= fresh
+        pending += fresh
+    return sorted(circuit.nodes[-each][1] for each in seen if each < 0 and circuit.nodes[-each][0] == VARIABLE)

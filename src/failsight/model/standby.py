@@ -1,0 +1,79 @@
+"""Standby groups: working units, and spares that take over when one fails."""
+
+from typing import TYPE_CHECKING, Literal
+
+from failsight.model.element import Element, Spec
+from failsight.model.expression import Count, Period, PositiveRate, Probability, Rate
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+MAX_UNITS = 1_000_000
+_REPAIR_KEYS = ("repair_time", "repair_rate")
+
+
+class Unit(Spec):
+    """One of several unlike units. What it leaves out is taken from its group."""
+
+    rate: Rate | None = None
+    dormancy: Probability | None = None
+    """The share of its rate at which it ages as a spare: 0 is cold (the default), 1 is hot."""
+    repair_time: Period | None = None
+    repair_rate: PositiveRate | None = None
+
+    shorthand = "rate"
+
+    def check(self, checker: "Checker") -> None:
+        checker.one_of(self, *_REPAIR_KEYS, required=False)
+
+
+class Standby(Element):
+    """Down while fewer than `needs` units work, the switch is stuck or the common unit has failed."""
+
+    units: Count | tuple[Unit, ...]
+    """The number of like units, or unlike ones in the order in which they are used and repaired."""
+    needs: Count | None = None
+    rate: Rate | None = None
+    dormancy: Probability | None = None
+    switch_failure: Probability | None = None
+    common_rate: Rate | None = None
+    repair: Literal["renew_when_down", "renew_on_any_fault", "one_by_one"] | None = None
+    repair_time: Period | None = None
+    repair_rate: PositiveRate | None = None
+    crews: Count | None = None
+    switch_off: bool | None = None
+    """Whether its units stop failing while the group is down."""
+
+    section = "standby"
+    noun = "standby group"
+    is_input = True
+
+    def check(self, checker: "Checker") -> None:
+        listed = self.units if isinstance(self.units, tuple) else ()
+        count = len(self.units) if isinstance(self.units, tuple) else checker.values.number(self.units)
+        needs = checker.values.number(self.needs, 1)
+        if not 1 <= count <= MAX_UNITS:
+            checker.error(self, "units", f"units must be from 1 to {MAX_UNITS:,}, not {count:,.0f}")
+        elif needs > count:
+            checker.error(self, "needs", f"needs is {needs:g}, but there are only {count:g} units")
+        if self.rate is None and not (listed and all(unit.rate is not None for unit in listed)):
+            checker.error(self, None, "give a rate, for the group or for each of its units")
+        checker.one_of(self, *_REPAIR_KEYS, required=False)
+        self._check_repair(checker, listed)
+
+    def _check_repair(self, checker: "Checker", listed: tuple[Unit, ...]) -> None:
+        own = [unit for unit in listed if unit.given(*_REPAIR_KEYS)]
+        if self.repair != "one_by_one":
+            for key in self.given("crews", "switch_off"):
+                checker.error(self, key, f"{key} needs repair: one_by_one")
+            if own:
+                checker.error(own[0], None, "a unit's own repair time needs repair: one_by_one")
+        if self.repair is None:
+            for key in self.given(*_REPAIR_KEYS):
+                message = f"{key} needs a policy under repair: renew_when_down, renew_on_any_fault or one_by_one"
+                checker.error(self, key, message)
+        elif not self.given(*_REPAIR_KEYS):
+            if not listed or len(own) < len(listed):
+                checker.error(self, "repair", "repair needs repair_time or repair_rate beside it")
+            for key in self.given("switch_failure", "common_rate"):
+                checker.error(self, key, f"{key} needs the group's own repair_time or repair_rate")

@@ -1,0 +1,1 @@
+"""Results to terminal, JSON, spreadsheet and HTML. Nothing is computed here."""

@@ -1,0 +1,94 @@
+"""What a result looks like, apart from any medium. Views make these; the terminal, pages and workbooks draw them."""
+
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
+
+Cell = str | int | float | bool | None
+"""Numbers stay numbers, so that tables can sort and spreadsheets can calculate. Text is never markup."""
+
+
+class Fact(NamedTuple):
+    name: str
+    value: Cell
+    """A fact whose value is None is not shown."""
+    unit: str = ""
+    remark: str = ""
+    headline: bool = False
+    """Whether it also stands at the top of a report."""
+
+
+class Facts(NamedTuple):
+    title: str
+    facts: Sequence[Fact]
+
+
+class Table(NamedTuple):
+    title: str
+    columns: Sequence[str]
+    """Headings, with their units: "Rate (/h)". A column of nothing but None is not shown."""
+    rows: Sequence[Sequence[Cell]]
+    total: int | None = None
+    """How many rows there would be in all, if these are only a part."""
+    brief: int = 15
+    """How many rows the terminal shows; 0 keeps the table out of it."""
+    cut_sets: Sequence[Sequence[str]] = ()
+    """For a table of cut sets: each row's events, which a page lights up in the diagram."""
+
+
+class Listing(NamedTuple):
+    """Lines to be shown as they are, such as a changed model."""
+
+    title: str
+    text: str
+
+
+class Series(NamedTuple):
+    name: str
+    x: Any
+    """Numbers, or for bars their names. A time given twice is a true vertical edge."""
+    y: Any
+    style: Literal["line", "dashed", "points", "steps", "bars", "histogram"] = "line"
+    """For a histogram, `x` holds the edges of the bins."""
+
+
+class Mark(NamedTuple):
+    """A named level or instant."""
+
+    axis: Literal["x", "y"]
+    at: float
+    name: str = ""
+
+
+class Panel(NamedTuple):
+    x_title: str
+    y_title: str
+    series: Sequence[Series]
+    marks: Sequence[Mark] = ()
+    x_log: bool = False
+    y_log: bool = False
+    bands: Literal["sil_low_demand", "sil_high_demand"] | None = None
+
+
+class Plot(NamedTuple):
+    """One picture. Panels with the same axis title share that axis."""
+
+    title: str
+    panels: Sequence[Panel]
+    key: str
+    """Its name for saving, unique within the result: "curve", "importance"."""
+
+
+class Matrix(NamedTuple):
+    """A grid of counts, such as a criticality matrix."""
+
+    title: str
+    key: str
+    x_title: str
+    y_title: str
+    columns: Sequence[str]
+    rows: Sequence[str]
+    """From the bottom up."""
+    counts: Sequence[Sequence[int]]
+
+
+Item = Facts | Table | Listing | Plot | Matrix

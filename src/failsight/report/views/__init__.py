@@ -1,0 +1,26 @@
+"""One view for each kind of result: it says which facts, tables and plots show that result."""
+
+from failsight.analysis.result import Result
+from failsight.model.late import resolve
+from failsight.report.content import Item
+
+VIEWS = {
+    **dict.fromkeys(("fault_tree", "block", "standby", "chain", "architecture"), "gates"),
+    "event_tree": "event_trees",
+    "hidden_faults": "hidden_faults",
+    "inspection": "inspections",
+    "schedule": "schedules",
+    "prediction": "predictions",
+    "fmeca": "fmeca",
+    "safety_function": "safety_functions",
+    "fault_sequences": "fault_sequences",
+    "second_fault": "second_fault",
+    "target": "targets",
+    **dict.fromkeys(("sweep", "search", "comparison"), "design"),
+}
+"""The module whose view(result) yields the items for each kind."""
+
+
+def view(result: Result) -> list[Item]:
+    """The items that show `result`. Its name, label, method and notes are shown by whoever draws them."""
+    return list(resolve(f"report.views.{VIEWS[result.kind]}:view")(result))
