@@ -1,0 +1,243 @@
+// The module that Python imports. Arguments are converted here, and the work is done with the GIL released.
+#include <nanobind/nanobind.h>
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include <unordered_map>
+
+#include "common/poll.hpp"
+#include "evaluate.hpp"
+#include "family.hpp"
+
+namespace nb = nanobind;
+
+namespace failsight::boolean {
+namespace {
+
+using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::device::cpu>;
+using Weights = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using Output = nb::ndarray<double, nb::ndim<3>, nb::c_contig, nb::device::cpu>;
+
+// Calls `job(effort)` without the GIL, under the limits of a Budget.
+template <class Job>
+auto within(nb::handle budget, Job&& job) {
+  const auto limit = [&](const char* name) {
+    const nb::object value = budget.attr(name);
+    constexpr double kUnlimited = static_cast<double>(SIZE_MAX / 16);
+    return static_cast<size_t>(value.is_none() ? kUnlimited : std::clamp(nb::cast<double>(value), 0.0, kUnlimited));
+  };
+  const nb::object tick = budget.attr("tick");
+  Poll poll(tick);
+  Effort effort(limit("memory"), limit("nodes"), limit("threads") > 1 ? 2 : 1,
+                [&](const char* activity) { poll([&] { return std::string(activity); }); });
+  std::string resource = "memory", message = "the machine has too little memory for the decision diagram";
+  try {
+    nb::gil_scoped_release released;
+    return job(effort);
+  } catch (const Exhausted& exhausted) {
+    const bool nodes = exhausted.resource == Resource::Nodes;
+    resource = nodes ? "nodes" : "memory";
+    message = "the decision diagram needs more than " +
+              (nodes ? std::to_string(effort.nodes) + " nodes" : std::to_string(effort.memory >> 20) + " MiB of memory");
+  } catch (const std::bad_alloc&) {
+  }
+  const nb::object type = nb::module_::import_("failsight.engines.budget").attr("BudgetError");
+  PyErr_SetObject(type.ptr(), type(resource.c_str(), message.c_str()).ptr());
+  throw nb::python_error();
+}
+
+// Reads only what the roots reach, since a large circuit may be asked about many small roots in turn.
+Graph read_circuit(const nb::list& nodes, const std::vector<int64_t>& roots, const nb::dict& fixed) {
+  std::unordered_map<int64_t, Edge> image{{1, kTrue}};
+  std::vector<int64_t> reached;
+  const auto meet = [&](int64_t literal) {
+    const int64_t node = std::abs(literal);
+    if (node == 0 || node >= static_cast<int64_t>(nodes.size())) throw nb::value_error("not a literal of this circuit");
+    if (image.try_emplace(node, kNone).second) reached.push_back(node);
+  };
+  const auto inputs_of = [&](int64_t node) { return nb::cast<nb::tuple>(nodes[node][2]); };
+  for (const int64_t root : roots) meet(root);
+  for (size_t at = 0; at < reached.size(); ++at) {
+    for (const nb::handle literal : inputs_of(reached[at])) meet(nb::cast<int64_t>(literal));
+  }
+  std::sort(reached.begin(), reached.end());
+
+  Graph graph;
+  Edges inputs;
+  const auto edge = [&](int64_t literal) { return image[std::abs(literal)] ^ (literal < 0); };
+  for (const int64_t node : reached) {
+    const auto kind = static_cast<Kind>(nb::cast<uint8_t>(nodes[node][0]));
+    const nb::object number = nodes[node][1];
+    inputs.clear();
+    for (const nb::handle literal : inputs_of(node)) inputs.push_back(edge(nb::cast<int64_t>(literal)));
+    const bool is_fixed = kind == Kind::Variable && fixed.contains(number);
+    image[node] = is_fixed ? Edge{bool(nb::bool_(nb::object(fixed[number])))}
+                           : graph.add(kind, nb::cast<uint32_t>(number), inputs);
+  }
+  for (const int64_t root : roots) graph.roots.push_back(edge(root));
+  return graph;
+}
+
+double entry(nb::handle sequence, size_t index) { return nb::cast<double>(sequence[index]); }
+
+std::vector<Odds> read_odds(const Diagram& diagram, nb::handle q, nb::handle r) {
+  std::vector<Odds> given(diagram.levels.size());
+  for (size_t level = 1; level < given.size(); ++level) {
+    const uint32_t variable = diagram.levels[level].variable;
+    if (variable != kNone) given[level] = {entry(q, variable), entry(r, variable)};
+  }
+  return given;
+}
+
+Table read_table(const Diagram& diagram, const Matrix& matrix, size_t points) {
+  const auto fits = [&](const auto& level) { return level.variable == kNone || level.variable < matrix.shape(0); };
+  if (matrix.shape(1) != points || !std::all_of(diagram.levels.begin(), diagram.levels.end(), fits)) {
+    throw nb::value_error("each array needs a row for each variable and a column for each point");
+  }
+  return {matrix.data(), static_cast<ptrdiff_t>(matrix.stride(0)), static_cast<ptrdiff_t>(matrix.stride(1))};
+}
+
+Points read_points(const Diagram& diagram, const Matrix& q, const Matrix& r, size_t count) {
+  return {read_table(diagram, q, count), read_table(diagram, r, count), count};
+}
+
+nb::tuple by_variable(const Diagram& diagram, const std::vector<Conditional>& by_level, size_t variables) {
+  const auto column = [&](double Conditional::*field) {
+    nb::list absent;
+    absent.append(by_level[0].*field);
+    nb::list values(absent * nb::int_(variables));
+    for (size_t level = 1; level < by_level.size(); ++level) {
+      const uint32_t variable = diagram.levels[level].variable;
+      if (variable < variables) values[variable] = by_level[level].*field;
+    }
+    return values;
+  };
+  return nb::make_tuple(column(&Conditional::failed), column(&Conditional::sound), column(&Conditional::birnbaum));
+}
+
+// A tuple of the members at some places, in the order of their variables.
+nb::object as_tuple(const Family& family, Set set) {
+  for (Member& member : set) member = family.members[member];
+  std::sort(set.begin(), set.end(), [](Member a, Member b) { return std::max(a, ~a) < std::max(b, ~b); });
+  return nb::tuple(nb::cast(set));
+}
+
+void bind_diagram(nb::module_& module) {
+  nb::class_<Diagram>(module, "Diagram")
+      .def_prop_ro("nodes", [](const Diagram& self) { return self.nodes.size() - 1; })
+      .def_prop_ro("roots", [](const Diagram& self) { return self.roots.size(); })
+      .def("only",
+           [](const Diagram& self, size_t root, nb::handle budget) {
+             return within(budget, [&](Effort& effort) { return self.only(root, effort); });
+           })
+      .def("probability",
+           [](const Diagram& self, nb::handle q, nb::handle r) {
+             const auto given = read_odds(self, q, r);
+             nb::gil_scoped_release released;
+             const Odds odds = probability(self, given);
+             return std::make_pair(odds.q, odds.r);
+           })
+      .def("probabilities",
+           [](const Diagram& self, Matrix q, Matrix r, Output out, nb::handle budget) {
+             const Points points = read_points(self, q, r, out.shape(2));
+             double* const first = out.data();
+             within(budget, [&](Effort& effort) { probabilities(self, points, first, first + out.size() / 2, effort); });
+           })
+      .def("slopes",
+           [](const Diagram& self, Matrix q, Matrix r, Matrix dq, Output out, nb::handle budget) {
+             const Points points = read_points(self, q, r, out.shape(2));
+             const Table given = read_table(self, dq, points.count);
+             double* const first = out.data();
+             within(budget, [&](Effort& effort) {
+               slopes(self, points, given, first, first + points.count, first + 2 * points.count, effort);
+             });
+           })
+      .def("conditionals",
+           [](const Diagram& self, nb::handle q, nb::handle r, nb::handle budget) {
+             const auto given = read_odds(self, q, r);
+             const auto found = within(budget, [&](Effort& effort) { return conditionals(self, given, effort); });
+             return by_variable(self, found, nb::len(q));
+           })
+      .def("weighted_conditionals",
+           [](const Diagram& self, Matrix q, Matrix r, Weights weights, nb::handle budget) {
+             const Points points = read_points(self, q, r, weights.size());
+             const auto sum = [&](Effort& effort) { return weighted_conditionals(self, points, weights.data(), effort); };
+             return by_variable(self, within(budget, sum), q.shape(0));
+           })
+      .def("monotone",
+           [](const Diagram& self, nb::handle budget) {
+             return within(budget, [&](Effort& effort) { return is_monotone(self, effort); });
+           })
+      .def("minimal_sets",
+           [](const Diagram& self, bool dual, nb::handle budget) {
+             return within(budget, [&](Effort& effort) { return minimal_sets(self, dual, effort); });
+           })
+      .def("prime_implicants", [](const Diagram& self, nb::handle budget) {
+        return within(budget, [&](Effort& effort) { return prime_implicants(self, effort); });
+      });
+}
+
+struct Cursor {
+  const Family& family;
+  Lister lister;
+};
+
+void bind_family(nb::module_& module) {
+  nb::class_<Cursor>(module, "Cursor").def("take", [](Cursor& self, size_t members) {
+    nb::list sets;
+    for (size_t taken = 0; taken < members;) {
+      const Set* const set = self.lister.next();
+      if (!set) break;
+      sets.append(as_tuple(self.family, *set));
+      taken += 1 + set->size();
+    }
+    return sets;
+  });
+  nb::class_<Family>(module, "Family")
+      .def_ro("members", &Family::members)
+      .def("cursor", [](const Family& self) { return Cursor{self, Lister(self)}; }, nb::keep_alive<0, 1>())
+      .def("count_by_order",
+           [](const Family& self, nb::handle budget) {
+             nb::list counts;
+             for (const auto& [order, count] : within(budget, [&](Effort& effort) { return count_by_order(self, effort); })) {
+               std::string bytes;
+               for (size_t at = 0; at < 4 * count.size(); ++at) bytes += static_cast<char>(count[at / 4] >> at % 4 * 8);
+               counts.append(nb::make_tuple(order, nb::bytes(bytes.data(), bytes.size())));
+             }
+             return counts;
+           })
+      .def("sum_of_products", &sum_of_products, nb::call_guard<nb::gil_scoped_release>())
+      .def("leading",
+           [](const Family& self, const Chances& chances, size_t count, nb::handle budget) {
+             nb::list sets;
+             for (Set& set : within(budget, [&](Effort& effort) { return leading_sets(self, chances, count, effort); })) {
+               sets.append(as_tuple(self, std::move(set)));
+             }
+             return sets;
+           })
+      .def("limit",
+           [](const Family& self, const Chances& chances, uint32_t max_order, double cutoff, nb::handle budget) {
+             return within(budget, [&](Effort& effort) { return limit(self, chances, max_order, cutoff, effort); });
+           })
+      .def("intersection_sums", [](const Family& self, const Chances& chances, size_t terms, nb::handle budget) {
+        return within(budget, [&](Effort& effort) { return intersection_sums(self, chances, terms, effort); });
+      });
+}
+
+void bind(nb::module_& module) {
+  bind_diagram(module);
+  bind_family(module);
+  module.def("solve", [](const nb::list& nodes, const std::vector<int64_t>& roots, const nb::dict& fixed, bool ordered,
+                         std::tuple<bool, bool, bool, bool, bool> switches, nb::handle budget) {
+    Graph graph = read_circuit(nodes, roots, fixed);
+    const auto enabled = std::apply([](auto... each) { return Simplifications{each...}; }, switches);
+    return within(budget, [&](Effort& effort) { return solve(std::move(graph), ordered, enabled, effort); });
+  });
+}
+
+}  // namespace
+}  // namespace failsight::boolean
+
+NB_MODULE(_kernel, module) { failsight::boolean::bind(module); }

@@ -1,0 +1,86 @@
+#include "diagram.hpp"
+
+#include "memo.hpp"
+
+namespace failsight::boolean {
+
+Edge Diagram::append(Edge high, Edge low) {
+  nodes.push_back({static_cast<uint32_t>(levels.size() - 1), high, low});
+  levels.back().end = static_cast<uint32_t>(nodes.size());
+  return 2 * (levels.back().end - 1);
+}
+
+Diagram Diagram::only(size_t root, Effort& effort) const {
+  constexpr const char* kActivity = "reading the decision diagram";
+  // The cost follows the size of the result, not of the whole, as there may be thousands of roots.
+  std::vector<uint32_t> reached{0};
+  Index places;
+  const auto place = [&](Edge edge) -> uint32_t {
+    const uint32_t node = edge >> 1;
+    if (node == 0) return 0;
+    return places.find(mix(node), [&](uint32_t at) { return reached[at] == node; }, [&] {
+      reached.push_back(node);
+      return static_cast<uint32_t>(reached.size() - 1);
+    });
+  };
+  place(roots[root]);
+  std::vector<uint64_t> sorted;
+  for (uint32_t at = 1; at < reached.size(); ++at) {
+    effort.check(at, kActivity);
+    const Node& node = nodes[reached[at]];
+    for (const Edge edge : {node.high, node.low, levels[node.level].module}) place(edge);
+    sorted.push_back(pack(reached[at], at));
+  }
+  std::sort(sorted.begin(), sorted.end());
+
+  Diagram part;
+  Edges image(reached.size(), kFalse);
+  const auto moved = [&](Edge edge) { return image[place(edge)] ^ (edge & 1); };
+  uint32_t current = 0;
+  for (const uint64_t entry : sorted) {
+    effort.check(part.nodes.size(), kActivity);
+    const Node& node = nodes[entry >> 32];
+    if (node.level != current) {
+      const Level& level = levels[node.level];
+      const auto base = level.base == levels[current].base ? part.levels.back().base : part.levels.size();
+      part.levels.push_back({level.variable, moved(level.module), 0, static_cast<uint32_t>(base)});
+      current = node.level;
+    }
+    image[static_cast<uint32_t>(entry)] = part.append(moved(node.high), moved(node.low));
+  }
+  part.roots = {moved(roots[root])};
+  part.coherent = {coherent[root]};
+  return part;
+}
+
+// Modules are false with all variables false, so the whole is monotone just if each low branch implies its high one.
+bool is_monotone(const Diagram& diagram, Effort& effort) {
+  if (diagram.coherent[0] || diagram.roots[0] <= kTrue) return true;
+  const auto negated = [](Edge edge) { return edge > kTrue && (edge & 1); };
+  if (negated(diagram.roots[0])) return false;
+  for (const auto& node : diagram.nodes) {
+    if (negated(node.high)) return false;
+  }
+  Memo checked(effort.memory / 4);
+  std::vector<std::pair<Edge, Edge>> pending;
+  size_t steps = 0;
+  for (const auto& node : diagram.nodes) {
+    for (pending.emplace_back(node.low, node.high); !pending.empty();) {
+      effort.check(++steps, "checking whether the logic is monotone");
+      const auto [less, more] = pending.back();
+      pending.pop_back();
+      if (less == kFalse || more == kTrue || less == more || checked.find(less, more) != kNone) continue;
+      if (less == kTrue || more == kFalse) return false;
+      checked.store(less, more, 1);
+      const uint32_t top = std::max(diagram.level(less), diagram.level(more));
+      const auto split = [&](Edge edge) {
+        return diagram.level(edge) == top ? diagram.branches(edge) : Branches{edge, edge};
+      };
+      pending.emplace_back(split(less).high, split(more).high);
+      pending.emplace_back(split(less).low, split(more).low);
+    }
+  }
+  return true;
+}
+
+}  // namespace failsight::boolean

@@ -1,0 +1,75 @@
+// What a kernel call may spend, how it is stopped, and how it uses a second core.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstdint>
+#include <exception>
+#include <functional>
+#include <future>
+#include <string>
+#include <thread>
+
+namespace failsight::boolean {
+
+enum class Resource { Nodes, Memory };
+
+// Thrown when a limit of `Effort` is passed. It reaches Python as a BudgetError.
+struct Exhausted : std::exception {
+  explicit Exhausted(Resource which) : resource(which) {}
+  Resource resource;
+};
+
+class Effort {
+ public:
+  // `poll` throws to end the call. It only ever runs on the thread that made this object.
+  Effort(size_t most_bytes, size_t most_nodes, unsigned most_threads, std::function<void(const char*)> poll)
+      : memory(most_bytes), nodes(most_nodes), threads(most_threads), poll_(std::move(poll)) {}
+
+  const size_t memory;
+  const size_t nodes;
+  const unsigned threads;
+
+  // Long loops call this at least every few milliseconds, from any thread.
+  void check(const char* activity) {
+    if (stopping_.load(std::memory_order_relaxed)) throw Stopped();
+    if (std::this_thread::get_id() == owner_) poll_(activity);
+  }
+
+  // The same, for loops that count their own short steps.
+  void check(size_t step, const char* activity) {
+    if (step % 8192 == 8191) check(activity);
+  }
+
+  void require(size_t bytes) const {
+    if (bytes > memory) throw Exhausted(Resource::Memory);
+  }
+
+  // Calls `job(index, worker)` for each index below `count`. `worker` is 0 or 1, and always 0 unless `worthwhile`.
+  void share(size_t count, bool worthwhile, const char* activity, const std::function<void(size_t, unsigned)>& job) {
+    std::atomic<size_t> next{0};
+    const auto work = [&](unsigned worker) {
+      for (size_t index; (index = next++) < count;) job(index, worker);
+    };
+    if (!worthwhile || threads < 2 || count < 2) return work(0);
+    auto helper = std::async(std::launch::async, work, 1);
+    try {
+      work(0);
+      while (helper.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) check(activity);
+    } catch (...) {
+      stopping_ = true;
+      helper.wait();
+      stopping_ = false;
+      throw;
+    }
+    helper.get();
+  }
+
+ private:
+  struct Stopped : std::exception {};
+  std::function<void(const char*)> poll_;
+  std::thread::id owner_ = std::this_thread::get_id();
+  std::atomic<bool> stopping_{false};
+};
+
+}  // namespace failsight::boolean

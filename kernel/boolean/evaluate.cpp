@@ -1,0 +1,198 @@
+#include "evaluate.hpp"
+
+#include <cmath>
+
+// The widest vector instructions that the processor has. All versions give the same bits.
+#if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__SANITIZE_ADDRESS__)
+#define FAILSIGHT_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
+#else
+#define FAILSIGHT_VECTORISED
+#endif
+
+namespace failsight::boolean {
+namespace {
+
+constexpr const char* kActivity = "evaluating the decision diagram";
+constexpr size_t kLanes = 8;
+// Fewer node evaluations than this are not worth a thread.
+constexpr size_t kSmallBatch = 1'000'000;
+
+struct alignas(64) Lanes {
+  double at[kLanes];
+};
+
+// Past the last point, that point is repeated.
+Lanes load(Table table, size_t row, size_t first, size_t count) {
+  Lanes lanes;
+  for (size_t lane = 0; lane < kLanes; ++lane) lanes.at[lane] = table(row, std::min(first + lane, count - 1));
+  return lanes;
+}
+
+void store(const Lanes& probabilities, double* row, size_t first, size_t count) {
+  for (size_t point = first; point < std::min(first + kLanes, count); ++point) {
+    row[point] = std::min(probabilities.at[point - first], 1.0);
+  }
+}
+
+// `values` has the probability of each edge to a slot.
+FAILSIGHT_VECTORISED void evaluate(const Tape::Step* step, const Tape::Step* end, const Lanes& given_q,
+                                   const Lanes& given_r, Lanes* values) {
+  const Lanes q = given_q, r = given_r;
+  for (; step != end; ++step) {
+    const Lanes &high = values[step->high], &not_high = values[step->high ^ 1];
+    const Lanes &low = values[step->low], &not_low = values[step->low ^ 1];
+    Lanes yes, no;
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      yes.at[lane] = q.at[lane] * high.at[lane] + r.at[lane] * low.at[lane];
+      no.at[lane] = q.at[lane] * not_high.at[lane] + r.at[lane] * not_low.at[lane];
+    }
+    values[2 * step->target] = yes;
+    values[2 * step->target + 1] = no;
+  }
+}
+
+// `doubt` times the unit of rounding is about the error in `slope`.
+struct Sloped {
+  Lanes odds[2], slope, doubt;
+};
+
+FAILSIGHT_VECTORISED void evaluate(const Tape::Step* step, const Tape::Step* end, const Sloped& level, Sloped* values) {
+  const Sloped given = level;
+  for (; step != end; ++step) {
+    const Sloped &high = values[step->high >> 1], &low = values[step->low >> 1];
+    const Lanes &high_q = high.odds[step->high & 1], &high_r = high.odds[~step->high & 1];
+    const double sign = step->high & 1 ? -1 : 1;
+    Sloped result;
+    for (size_t lane = 0; lane < kLanes; ++lane) {
+      const double q = given.odds[0].at[lane], r = given.odds[1].at[lane], slope = given.slope.at[lane];
+      const Difference gap({high_q.at[lane], high_r.at[lane]}, {low.odds[0].at[lane], low.odds[1].at[lane]});
+      result.odds[0].at[lane] = q * high_q.at[lane] + r * low.odds[0].at[lane];
+      result.odds[1].at[lane] = q * high_r.at[lane] + r * low.odds[1].at[lane];
+      result.slope.at[lane] = q * sign * high.slope.at[lane] + r * low.slope.at[lane] + slope * gap.value;
+      result.doubt.at[lane] = q * high.doubt.at[lane] + r * low.doubt.at[lane] + given.doubt.at[lane] * gap.scale;
+    }
+    values[step->target] = result;
+  }
+}
+
+// Calls `run(first point, slots)` for each block of points. Each worker has `count` slots, at first all zero.
+template <class Slot, class Run>
+void for_blocks(const Diagram& diagram, size_t points, size_t count, Effort& effort, Run&& run) {
+  effort.require(diagram.nodes.bytes() * 2 + count * sizeof(Slot));
+  const bool shared = diagram.nodes.size() * points > kSmallBatch && 4 * count * sizeof(Slot) < effort.memory;
+  std::vector<Slot> slots[2];
+  effort.share((points + kLanes - 1) / kLanes, shared, kActivity, [&](size_t block, unsigned worker) {
+    effort.check(kActivity);
+    slots[worker].resize(count);
+    run(block * kLanes, slots[worker].data());
+  });
+}
+
+}  // namespace
+
+Tape::Tape(const Diagram& diagram) : steps(diagram.nodes.size()), modules(diagram.levels.size(), kFalse) {
+  // Going backwards, a node takes a slot at its last use, and gives it up where it is computed.
+  Edges slot_of(diagram.nodes.size(), kNone), unused;
+  slot_of[0] = 0;
+  const auto use = [&](Edge edge) {
+    Edge& slot = slot_of[edge >> 1];
+    if (slot == kNone) {
+      if (unused.empty()) unused.push_back(2 * slots++);
+      slot = unused.back();
+      unused.pop_back();
+    }
+    return slot ^ (edge & 1);
+  };
+  for (const Edge root : diagram.roots) roots.push_back(use(root));
+  for (auto level = static_cast<uint32_t>(diagram.levels.size()); level-- > 1;) {
+    for (uint32_t node = diagram.levels[level].end; node-- > diagram.first_node(level);) {
+      unused.push_back(use(2 * node));
+      steps[node] = {unused.back() >> 1, use(diagram.nodes[node].high), use(diagram.nodes[node].low)};
+    }
+    modules[level] = use(diagram.levels[level].module);
+  }
+}
+
+Odds probability(const Diagram& diagram, const std::vector<Odds>& given) {
+  Buffer<double> value;
+  value.resize(2 * diagram.nodes.size());
+  value[kFalse] = 0;
+  value[kTrue] = 1;
+  for (uint32_t level = 1; level < diagram.levels.size(); ++level) {
+    const auto& [variable, module, end, base] = diagram.levels[level];
+    const auto [q, r] = variable == kNone ? Odds{value[module], value[module ^ 1]} : given[level];
+    for (uint32_t node = diagram.first_node(level); node < end; ++node) {
+      const Edge high = diagram.nodes[node].high, low = diagram.nodes[node].low;
+      value[2 * node] = q * value[high] + r * value[low];
+      value[2 * node + 1] = q * value[high ^ 1] + r * value[low ^ 1];
+    }
+  }
+  return {std::min(value[diagram.roots[0]], 1.0), std::min(value[diagram.roots[0] ^ 1], 1.0)};
+}
+
+std::vector<Odds> odds_at(const Diagram& diagram, const Points& points, size_t point) {
+  std::vector<Odds> given(diagram.levels.size());
+  for (size_t level = 1; level < given.size(); ++level) {
+    const uint32_t variable = diagram.levels[level].variable;
+    if (variable != kNone) given[level] = {points.q(variable, point), points.r(variable, point)};
+  }
+  return given;
+}
+
+void probabilities(const Diagram& diagram, const Points& points, double* q, double* r, Effort& effort) {
+  const Tape tape(diagram);
+  const size_t count = points.count;
+  for_blocks<Lanes>(diagram, count, 2 * size_t{tape.slots}, effort, [&](size_t first, Lanes* values) {
+    std::fill_n(values[kTrue].at, kLanes, 1.0);
+    for (uint32_t level = 1; level < diagram.levels.size(); ++level) {
+      const uint32_t variable = diagram.levels[level].variable;
+      const Edge module = tape.modules[level];
+      evaluate(tape.steps.data() + diagram.first_node(level), tape.steps.data() + diagram.levels[level].end,
+               variable == kNone ? values[module] : load(points.q, variable, first, count),
+               variable == kNone ? values[module ^ 1] : load(points.r, variable, first, count), values);
+    }
+    for (size_t root = 0; root < tape.roots.size(); ++root) {
+      store(values[tape.roots[root]], q + root * count, first, count);
+      store(values[tape.roots[root] ^ 1], r + root * count, first, count);
+    }
+  });
+}
+
+void slopes(const Diagram& diagram, const Points& points, Table slopes, double* q, double* r, double* slope,
+            Effort& effort) {
+  const Tape tape(diagram);
+  const size_t count = points.count;
+  const auto from_gradient = [&](size_t point) {
+    const auto gradient = conditionals(diagram, odds_at(diagram, points, point), effort);
+    double sum = 0;
+    for (size_t level = 1; level < gradient.size(); ++level) {
+      const uint32_t variable = diagram.levels[level].variable;
+      if (variable != kNone) sum += gradient[level].birnbaum * slopes(variable, point);
+    }
+    return sum;
+  };
+  for_blocks<Sloped>(diagram, count, tape.slots, effort, [&](size_t first, Sloped* values) {
+    std::fill_n(values[0].odds[1].at, kLanes, 1.0);
+    for (uint32_t level = 1; level < diagram.levels.size(); ++level) {
+      Sloped given = values[tape.modules[level] >> 1];
+      if (const uint32_t variable = diagram.levels[level].variable; variable != kNone) {
+        given.odds[0] = load(points.q, variable, first, count);
+        given.odds[1] = load(points.r, variable, first, count);
+        given.slope = load(slopes, variable, first, count);
+        for (size_t lane = 0; lane < kLanes; ++lane) given.doubt.at[lane] = std::abs(given.slope.at[lane]);
+      }
+      evaluate(tape.steps.data() + diagram.first_node(level), tape.steps.data() + diagram.levels[level].end, given,
+               values);
+    }
+    const Edge root = tape.roots[0];
+    const Sloped& top = values[root >> 1];
+    store(top.odds[root & 1], q, first, count);
+    store(top.odds[~root & 1], r, first, count);
+    for (size_t point = first; point < std::min(first + kLanes, count); ++point) {
+      const double found = root & 1 ? 0 - top.slope.at[point - first] : top.slope.at[point - first];
+      slope[point] = top.doubt.at[point - first] > kBatchLoss * std::abs(found) ? from_gradient(point) : found;
+    }
+  });
+}
+
+}  // namespace failsight::boolean

@@ -1,0 +1,56 @@
+#include "ordering.hpp"
+
+namespace failsight::boolean {
+namespace {
+
+// Meets the variables depth first, taking the inputs of each gate by ascending `key`.
+std::vector<uint32_t> depth_first(const Graph& graph, const std::vector<double>& key) {
+  std::vector<uint32_t> order, pending;
+  std::vector<bool> seen(graph.size());
+  const auto push = [&](Span edges) {
+    const size_t first = pending.size();
+    for (size_t at = edges.size(); at-- > 0;) pending.push_back(edges[at] >> 1);
+    std::stable_sort(pending.begin() + first, pending.end(), [&](uint32_t a, uint32_t b) { return key[a] > key[b]; });
+  };
+  for (push({graph.roots.data(), graph.roots.data() + graph.roots.size()}); !pending.empty();) {
+    const uint32_t gate = pending.back();
+    pending.pop_back();
+    if (seen[gate]) continue;
+    seen[gate] = true;
+    if (graph.kind(gate) == Kind::Variable) order.push_back(gate);
+    push(graph.inputs(gate));
+  }
+  return order;
+}
+
+// The number of leaves below each gate, were the graph written out as a tree.
+std::vector<double> weights(const Graph& graph) {
+  std::vector<double> weight(graph.size());
+  for (uint32_t gate = 1; gate < graph.size(); ++gate) {
+    weight[gate] = graph.kind(gate) == Kind::Variable;
+    for (const Edge input : graph.inputs(gate)) weight[gate] += weight[input >> 1];
+  }
+  return weight;
+}
+
+}  // namespace
+
+std::vector<uint32_t> order_variables(const Graph& graph, Rule rule) {
+  std::vector<double> key(graph.size());
+  if (rule == Rule::LightFirst || rule == Rule::HeavyFirst) key = weights(graph);
+  if (rule == Rule::SharedFirst) {
+    const auto uses = graph.uses();
+    key.assign(uses.begin(), uses.end());
+  }
+  if (rule == Rule::HeavyFirst || rule == Rule::SharedFirst) {
+    for (double& value : key) value = -value;
+  }
+  auto order = depth_first(graph, key);
+  if (rule == Rule::Ascending || rule == Rule::Descending) {
+    std::sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) { return graph.number(a) < graph.number(b); });
+    if (rule == Rule::Descending) std::reverse(order.begin(), order.end());
+  }
+  return order;
+}
+
+}  // namespace failsight::boolean

@@ -1,0 +1,117 @@
+"""Families of minimal sets, which are counted, ranked and summed without being listed."""
+
+import math
+import sys
+from collections.abc import Iterator, Sequence
+
+from failsight.engines.boolean import _kernel
+from failsight.engines.budget import Budget
+
+_MEMBERS_PER_CHUNK = 1 << 16
+_NO_ORDER_LIMIT = (1 << 32) - 1
+# Past this sum of the sets' probabilities, the product of their complements is below the rounding of 1.
+_CERTAIN = 40.0
+# The series for log(1 − p) is used up to this p, where it needs fewer than 30 terms.
+_SERIES_LIMIT = 0.25
+
+
+def set_probability(members: Sequence[int], q: Sequence[float], r: Sequence[float]) -> float:
+    """The factors are sorted, so that sets with the same factors get the same bits."""
+    return math.prod(sorted(q[member] if member >= 0 else r[~member] for member in members), start=1.0)
+
+
+class CutSets:
+    """A family of sets. A set is a tuple of variable indices, ascending, with `~v` for a negated variable v."""
+
+    def __init__(self, family: _kernel.Family, budget: Budget) -> None:
+        self._family = family
+        self._budget = budget
+        self._members = family.members
+        self._by_order: dict[int, int] | None = None
+
+    @property
+    def by_order(self) -> dict[int, int]:
+        """The number of sets of each size that occurs, ascending."""
+        if self._by_order is None:
+            counts = self._family.count_by_order(self._budget)
+            self._by_order = {order: int.from_bytes(count, "little") for order, count in counts}
+        return dict(self._by_order)
+
+    @property
+    def count(self) -> int:
+        return sum(self.by_order.values())
+
+    @property
+    def variables(self) -> list[int]:
+        """The variables that occur in some set, negated or not."""
+        return sorted({max(member, ~member) for member in self._members})
+
+    def __iter__(self) -> Iterator[tuple[int, ...]]:
+        cursor = self._family.cursor()
+        while chunk := cursor.take(_MEMBERS_PER_CHUNK):
+            self._budget.tick()
+            yield from chunk
+
+    def most_probable(self, n: int, q: Sequence[float], r: Sequence[float]) -> list[tuple[float, tuple[int, ...]]]:
+        """The `n` most probable sets with their probabilities. Of equally probable ones, the smaller come first."""
+        found = [(set_probability(members, q, r), members) for members in self._leading(n, self._chances(q, r))]
+        return sorted(found, key=lambda pair: (-pair[0], len(pair[1]), pair[1]))
+
+    def smallest(self, n: int) -> list[tuple[int, ...]]:
+        """The `n` sets of lowest order."""
+        return sorted(self._leading(n, [1.0] * len(self._members)), key=lambda members: (len(members), members))
+
+    def limited(
+        self, q: Sequence[float], r: Sequence[float], *, max_order: int | None = None, cutoff: float | None = None
+    ) -> "CutSets":
+        """The sets with at most `max_order` members and a probability of at least `cutoff`.
+
+        `q` and `r` are read only when there is a cutoff.
+        """
+        chances = self._chances(q, r) if cutoff else [1.0] * len(self._members)
+        order = _NO_ORDER_LIMIT if max_order is None else min(max_order, _NO_ORDER_LIMIT)
+        return CutSets(self._family.limit(chances, order, cutoff or 0.0, self._budget), self._budget)
+
+    def rare_event(self, q: Sequence[float], r: Sequence[float]) -> float:
+        """Σ p over the sets. It can pass 1."""
+        return self._family.sum_of_products(self._chances(q, r))
+
+    def upper_bound(self, q: Sequence[float], r: Sequence[float]) -> float:
+        """The min-cut upper bound 1 − Π(1 − p), from log(1 − p) = −Σ pᵏ/k with one pass for each k."""
+        chances = self._chances(q, r)
+        total = self._family.sum_of_products(chances)
+        if total > _CERTAIN:
+            return 1.0
+        # The series is slow for large p, but there can only be a few of those, and they are taken one by one.
+        large = []
+        if total > _SERIES_LIMIT:
+            candidates = self.most_probable(int(total / _SERIES_LIMIT), q, r)
+            large = [p for p, _ in candidates if p > _SERIES_LIMIT]
+        if large and large[0] >= 1:
+            return 1.0
+        logarithm = math.fsum(math.log1p(-p) for p in large)
+        for power in range(1, 30):
+            self._budget.tick()
+            powers = self._family.sum_of_products([chance**power for chance in chances])
+            term = (powers - math.fsum(p**power for p in large)) / power
+            logarithm -= term
+            if term <= 1e-17 * total:
+                break
+        return abs(math.expm1(logarithm))
+
+    def inclusion_exclusion(self, q: Sequence[float], r: Sequence[float], terms: int = 3) -> list[float]:
+        """The partial sums S1, S1 − S2, S1 − S2 + S3, …, which lie above and below the sets' union in turn.
+
+        Sk takes all choices of k sets, so the list stops early when there are too many of those, or none.
+        """
+        chances = self._chances(q, r)
+        sums = [self._family.sum_of_products(chances)]
+        for index, term in enumerate(self._family.intersection_sums(chances, max(terms, 0), self._budget)):
+            sums.append(sums[-1] + term if index % 2 else sums[-1] - term)
+        return sums[:terms]
+
+    def _chances(self, q: Sequence[float], r: Sequence[float]) -> list[float]:
+        return [q[member] if member >= 0 else r[~member] for member in self._members]
+
+    def _leading(self, n: int, chances: list[float]) -> list[tuple[int, ...]]:
+        return self._family.leading(chances, min(max(n, 0), sys.maxsize), self._budget)

@@ -1,0 +1,125 @@
+"""The decision diagram of some roots of a circuit, and what can be read from it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from failsight.engines.boolean import _kernel
+from failsight.engines.boolean.circuit import Circuit
+from failsight.engines.boolean.cut_sets import CutSets
+from failsight.engines.budget import Budget
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+    Array = NDArray[np.float64]
+
+
+class Conditionals(NamedTuple):
+    """For each variable, the root's probability with it true and with it false, and their difference."""
+
+    failed: list[float]
+    sound: list[float]
+    birnbaum: list[float]
+
+
+def solve(
+    circuit: Circuit,
+    roots: Sequence[int],
+    *,
+    budget: Budget,
+    fixed: Mapping[int, bool] | None = None,
+    ordered: bool = False,
+    flatten: bool = True,
+    absorb: bool = True,
+    factor: bool = True,
+    merge: bool = True,
+    modules: bool = True,
+) -> Diagram:
+    """Build one diagram for the literals `roots`, or raise BudgetError.
+
+    `fixed` gives some variables constant values. With `ordered`, the order of the variables' indices is tried
+    first. The other switches turn off one simplification each, which changes the cost and not the results.
+
+    >>> circuit = Circuit()
+    >>> top = circuit.at_least(2, [circuit.variable() for _ in range(3)])
+    >>> solve(circuit, [top], budget=Budget()).probability([0.5] * 3, [0.5] * 3)
+    (0.5, 0.5)
+    """
+    switches = (flatten, absorb, factor, merge, modules)
+    return Diagram(_kernel.solve(circuit.nodes, list(roots), dict(fixed or {}), ordered, switches, budget), budget)
+
+
+class Diagram:
+    """What `solve` returns. Unless a method says otherwise, its cost is linear in the nodes below the root.
+
+    `q` has the probability that each variable of the circuit is true, and `r` that it is false. Both are needed, as
+    1 − q loses the digits of a small r. Arrays have a row for each variable and a column for each point.
+    `root` is an index into the roots.
+    """
+
+    def __init__(self, kernel: _kernel.Diagram, budget: Budget) -> None:
+        self._kernel = kernel
+        self._budget = budget
+        self._latest = (0, kernel) if kernel.roots == 1 else None
+
+    @property
+    def nodes(self) -> int:
+        return self._kernel.nodes
+
+    def probability(self, q: Sequence[float], r: Sequence[float], root: int = 0) -> tuple[float, float]:
+        """The probabilities that the root is true and that it is false."""
+        return self._only(root).probability(q, r)
+
+    def probabilities(self, q: Array, r: Array) -> tuple[Array, Array]:
+        """The same for all roots and many points, with a row for each root."""
+        import numpy as np
+
+        results = np.empty((2, self._kernel.roots, q.shape[1]))
+        self._kernel.probabilities(q, r, results, self._budget)
+        return results[0], results[1]
+
+    def slopes(self, q: Array, r: Array, dq: Array, root: int = 0) -> tuple[Array, Array, Array]:
+        """At each point: Q, 1 − Q, and the sum over the variables of birnbaum × dq."""
+        import numpy as np
+
+        results = np.empty((3, 1, q.shape[1]))
+        self._only(root).slopes(q, r, dq, results, self._budget)
+        return results[0, 0], results[1, 0], results[2, 0]
+
+    def conditionals(self, q: Sequence[float], r: Sequence[float], root: int = 0) -> Conditionals:
+        return Conditionals(*self._only(root).conditionals(q, r, self._budget))
+
+    def weighted_conditionals(self, q: Array, r: Array, weights: Array, root: int = 0) -> Conditionals:
+        """The sums over the points of weight × conditionals."""
+        return Conditionals(*self._only(root).weighted_conditionals(q, r, weights, self._budget))
+
+    def monotone(self, root: int = 0) -> bool:
+        """Whether making a variable true never makes the root false, however the gates are written."""
+        return self._only(root).monotone(self._budget)
+
+    def cut_sets(self, root: int = 0, *, prime_implicants: bool = False) -> CutSets:
+        """The least sets of variables that make the root true while all others are false.
+
+        Prime implicants make it true whatever the others are, and hold `~v` for a variable v that must be false.
+        Either can take far more nodes than the diagram has, and so raise BudgetError.
+        """
+        part, budget = self._only(root), self._budget
+        return CutSets(part.prime_implicants(budget) if prime_implicants else part.minimal_sets(False, budget), budget)
+
+    def path_sets(self, root: int = 0) -> CutSets:
+        """The least sets of variables that, being false, make the root false while all others are true.
+
+        The probability of such a set is a product of r, so give its methods `r, q` in place of `q, r`.
+        """
+        return CutSets(self._only(root).minimal_sets(True, self._budget), self._budget)
+
+    def _only(self, root: int) -> _kernel.Diagram:
+        """One root's own diagram. The latest is kept, as questions tend to come root by root."""
+        root = range(self._kernel.roots)[root]
+        latest = self._latest
+        if latest is None or latest[0] != root:
+            latest = self._latest = (root, self._kernel.only(root, self._budget))
+        return latest[1]
