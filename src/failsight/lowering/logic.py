@@ -106,6 +106,8 @@ class Logic:
         self, model: Definitions, values: Values, lowered: Lowered, roots: Sequence[str], *, copied: bool = False
     ) -> None:
         self.model = model
+        """A planner may put a rewritten model in its place."""
+        self._given = model
         self.values = values
         self.lowered = lowered
         self.circuit = lowered.circuit
@@ -125,6 +127,9 @@ class Logic:
             message = "it is under two kinds of dependence (common cause, crew, dynamic gate), which cannot be combined"
             raise self.model.named[name].refusal(message)
         self._claims[name] = lower
+
+    def is_claimed(self, name: str) -> bool:
+        return name in self._claims
 
     def event(self, event: BasicEvent) -> int:
         """Add a variable and return its literal. Its index is its place in `lowered.events`."""
@@ -154,7 +159,7 @@ class Logic:
         """One independent copy of all that lies below `formula`. It stays the same whatever the house events."""
         key = id(formula), index
         if key not in self._copies:
-            self._copies[key] = Logic(self.model, self.values, self.lowered, formula.names(), copied=True)
+            self._copies[key] = Logic(self._given, self.values, self.lowered, formula.names(), copied=True)
         return self._copies[key].with_houses(self._houses) if self._houses else self._copies[key]
 
     def _inputs(self, name: str) -> Iterable[str]:

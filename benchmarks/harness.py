@@ -1,0 +1,56 @@
+"""What the benchmarks share: timing whole processes, and finding the tools and the public data."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Timing(NamedTuple):
+    seconds: float
+    peak_bytes: int
+    stdout: str
+
+
+def timed(command: Sequence[str | Path], repeats: int = 1) -> Timing:
+    """Run a whole process `repeats` times, and keep the quickest run. It must end with status 0."""
+    return min(_once([str(part) for part in command]) for _ in range(repeats))
+
+
+def _once(command: list[str]) -> Timing:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
+        start = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        if process.returncode:
+            sys.exit(f"{' '.join(command)} ended with status {process.returncode}:\n{errors.read()}")
+        return Timing(seconds, usage.ru_maxrss * 1024, output.read())
+
+
+def tool(name: str) -> str:
+    """A command's path: the one beside this Python if there is one, else the one on PATH."""
+    found = shutil.which(name, path=os.path.dirname(sys.executable)) or shutil.which(name)
+    return found or sys.exit(f"{name} is not installed")
+
+
+def data(folder: str) -> Path:
+    """A folder of the public models."""
+    root = os.environ.get("FAILSIGHT_DATA") or sys.exit("set FAILSIGHT_DATA to the folder of public models")
+    return Path(root) / folder
+
+
+def verdict(what: str, measured: float, *, at_most: float | None = None, at_least: float | None = None) -> bool:
+    """Print a figure beside its target, and return whether it meets it."""
+    met = (at_most is None or measured <= at_most) and (at_least is None or measured >= at_least)
+    target = f"at most {at_most:g}" if at_most is not None else f"at least {at_least:g}"
+    print(f"{what}: {measured:.3g} (target: {target}) {'met' if met else 'MISSED'}")
+    return met

@@ -1,0 +1,37 @@
+"""Writes a model in another format, with its generated trees and chains spelt out."""
+
+import os
+
+from failsight.analysis.options import Options
+from failsight.analysis.run import Run
+from failsight.formats.output import check_target, write_file
+from failsight.model.definitions import Definitions
+from failsight.model.late import resolve
+from failsight.model.problems import Source, refusal, suggestion
+
+
+def convert(model: Definitions, path: str, *, chain: str | None = None, generate: bool = True) -> list[str]:
+    """Write `model` to `path` in the format of its extension, and return the warnings.
+
+    `generate` puts each architecture's fault trees in its place. Open-PSA always needs that.
+    """
+    extension = os.path.splitext(path)[1].lower()
+    if extension not in (".yaml", ".yml", ".xml"):
+        raise refusal(Source(path), "a model can be written as YAML (.yaml, .yml) or Open-PSA (.xml)")
+    inputs = [file.path for file in model.files]
+    check_target(path, inputs)
+    run = Run(model, Options())
+    if chain is not None:
+        if chain not in model.named or not model.named[chain].is_input:
+            hint = suggestion(chain, [name for name, element in model.named.items() if element.is_input])
+            raise refusal(Source("--chain"), f"{chain!r} is not a gate, block or standby group{hint}")
+        model = resolve("lowering.chain_export:as_chain")(run.lower([chain]), chain)
+    elif "architectures" in model.sections and (generate or extension == ".xml"):
+        model = resolve("lowering.architectures:expanded")(model, run.warn)
+    if extension == ".xml":
+        model = resolve("lowering.flatten:for_open_psa")(model, run.budget, run.warn)
+        content = resolve("formats.open_psa:write")(model, run.warn)
+    else:
+        content = resolve("formats.yaml.writer:write")(model)
+    write_file(path, content, inputs)
+    return list(map(str, run.warnings))

@@ -1,0 +1,27 @@
+"""Finds the faults that show only when a model is lowered, without solving it."""
+
+from failsight.analysis.options import Options
+from failsight.analysis.run import Run
+from failsight.engines.budget import BudgetError
+from failsight.model.definitions import Definitions
+from failsight.model.problems import ModelError, Problem
+
+_SMALL_CHAIN = 20_000
+
+
+def rehearse(model: Definitions) -> list[str]:
+    """The model's warnings, or ModelError with its faults: a missing route, or features that cannot be combined."""
+    run = Run(model, Options(state_limit=_SMALL_CHAIN))
+    errors: list[Problem] = []
+    generated = [name for name, element in model.named.items() if element.is_input and name not in model.gates]
+    for name in (*model.tops(), *(name for name in generated if name not in model.sections.get("components", ()))):
+        try:
+            run.lower([name]).signal(name)
+        except ModelError as error:
+            errors += error.problems
+        except BudgetError:
+            # Size is no fault of the model; `analyze` deals with it.
+            continue
+    if errors:
+        raise ModelError(errors)
+    return list(map(str, run.warnings))

@@ -1,0 +1,133 @@
+"""Reads options from text or from Python values, and refuses those that are wrong or would have no effect."""
+
+import math
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+from failsight.analysis.options import PARTS, Options
+from failsight.model.expression import PERIOD, Expression, Kind, QuantityError
+from failsight.model.problems import Source, listing, refusal, suggestion
+from failsight.model.record import FrozenMap
+
+_NEEDS_PART = {
+    **dict.fromkeys(("cut_sets", "max_order", "cutoff", "prime_implicants"), "cut-sets"),
+    "mean_importance": "importance",
+    **dict.fromkeys(("points", "age", "repair_within"), "curve"),
+}
+
+
+def read_options(given: Mapping[str, Any], spelt: Callable[[str], str] = str) -> Options:
+    """`spelt` gives an option's name as the user knows it."""
+    values = {}
+    for name, value in given.items():
+        if value is not None and value is not False:
+            try:
+                values[name] = _READERS[name](value)
+            except (ValueError, TypeError, OverflowError) as error:
+                raise refusal(Source(spelt(name)), str(error)) from None
+    options = Options(**values)
+    for name, part in _NEEDS_PART.items():
+        if name in values and options.only is not None and part not in options.only:
+            raise refusal(Source(spelt(name)), f"this has no effect unless {spelt('only')} includes {part}")
+    if "jobs" in values and "scheduler" in values:
+        raise refusal(Source(spelt("jobs")), f"give this or {spelt('scheduler')}; a cluster brings its own workers")
+    return options
+
+
+def constant(value: object, kind: Kind) -> float:
+    """The value of a quantity that uses no parameters."""
+    from failsight.model.definitions import Definitions
+    from failsight.model.notation import parse
+    from failsight.model.units import dimension_of
+    from failsight.model.values import Values
+
+    try:
+        expression: Expression = parse(str(value))
+        number = Values(Definitions()).number(expression)
+        dimension = dimension_of(expression, lambda _: None)
+    except QuantityError as error:
+        raise ValueError(f"{value!r} cannot be read: {error}") from None
+    if dimension is not None and kind.dimension not in dimension:
+        raise ValueError(f"{value!r} must be {kind.noun}, such as {kind.example}")
+    if fault := kind.fault(number):
+        raise ValueError(f"{value!r} {fault}")
+    return number
+
+
+def _whole(least: int, most: int) -> Callable[[object], int]:
+    def read(value: Any) -> int:
+        try:
+            number = int(value) if isinstance(value, int) or str(value).isdecimal() else float(value)
+        except ValueError:
+            number = math.nan
+        if not least <= number <= most or number != int(number):
+            raise ValueError(f"{value!r} must be a whole number from {least} to {most:,}")
+        return int(number)
+
+    return read
+
+
+def _several(value: object) -> list[Any]:
+    items = value if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+    return [part.strip() for item in items for part in str(item).split(",")]
+
+
+def _one_of(word: object, known: tuple[str, ...]) -> str:
+    if word not in known:
+        hint = suggestion(str(word), known)
+        raise ValueError(f"{word!r} is not one of {listing(known, last='or')}{hint}")
+    return str(word)
+
+
+def _settings(value: Mapping[str, object] | Iterable[str]) -> Mapping[str, str]:
+    if isinstance(value, Mapping):
+        return FrozenMap({name: str(item) for name, item in value.items()})
+    settings: dict[str, str] = {}
+    for item in [value] if isinstance(value, str) else value:
+        name, equals, text = map(str.strip, item.partition("="))
+        if not (name and equals and text):
+            raise ValueError(f"{item!r} must be of the form NAME=VALUE")
+        if settings.setdefault(name, text) != text:
+            raise ValueError(f"{name!r} is given two values")
+    return FrozenMap(settings)
+
+
+def _seconds(value: object) -> float:
+    bare = re.fullmatch(r"[-+.\deE]+", str(value))
+    return constant(value, PERIOD) if bare else constant(value, PERIOD) * 3600
+
+
+def _size(value: object) -> int:
+    found = re.fullmatch(r"(\d+\.?\d*)\s*(?:([KMGT])i?B?|B)?", str(value).strip(), re.IGNORECASE)
+    size = float(found[1]) * 1024 ** " KMGT".index((found[2] or " ").upper()) if found else 0
+    if not 1 << 20 <= size <= 1 << 50:
+        raise ValueError(f"{value!r} must be a size of 1MB or more, such as 500MB or 8GB")
+    return int(size)
+
+
+_DURATION = PERIOD._replace(above_low=False)
+_READERS: dict[str, Callable[[Any], object]] = {
+    "only": lambda value: tuple(dict.fromkeys(_one_of(part, PARTS) for part in _several(value))),
+    "top": lambda value: (value,) if isinstance(value, str) else tuple(value),
+    "time": lambda value: constant(value, _DURATION),
+    "set": _settings,
+    "cut_sets": _whole(0, 1_000_000),
+    "max_order": _whole(0, 1_000_000_000),
+    "cutoff": lambda value: constant(value, Kind("a probability", "1e-12", 0, high=1.0)),
+    "prime_implicants": bool,
+    "mean_importance": bool,
+    "points": _whole(2, 1_000_000),
+    "age": lambda value: constant(value, _DURATION),
+    "repair_within": lambda value: tuple(constant(each, PERIOD) for each in _several(value)),
+    "samples": _whole(2, 100_000_000),
+    "seed": _whole(0, 2**63 - 1),
+    "sampling": lambda value: _one_of(value, ("latin", "sobol", "random")),
+    "simulate": bool,
+    "jobs": _whole(1, 1024),
+    "scheduler": str,
+    "time_limit": _seconds,
+    "memory_limit": _size,
+    "node_limit": _whole(1, 2_000_000_000),
+    "state_limit": _whole(1, 2_000_000_000),
+}

@@ -1,0 +1,44 @@
+"""The `failsight` command: arguments, progress and exit status."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+
+from failsight.cli.messages import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, explain, say
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    # A model is many small objects that all stay alive, so frequent sweeps for garbage would only cost time.
+    gc.set_threshold(200_000, 20, 100)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return _run(arguments)
+    except KeyboardInterrupt:
+        say("interrupted")
+        return INTERRUPTED
+    except OSError as error:
+        # Python flushes standard output once more as it exits, which would fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        say(f"error: cannot write the results: {error.strerror or error}")
+        return BAD_INPUT
+    except Exception as error:
+        status, lines = explain(error)
+        for line in lines:
+            say(line)
+        return status
+
+
+def _run(arguments: Sequence[str] | None) -> int:
+    from failsight.cli.arguments import parser
+    from failsight.model.late import resolve
+
+    parsed = parser().parse_args(arguments)
+    status: int = resolve(parsed.handler)(parsed)
+    if sys.stdout is not None:
+        sys.stdout.flush()
+    return status

@@ -1,0 +1,92 @@
+"""The `analyze` command."""
+
+import os
+import sys
+from argparse import Namespace
+from contextlib import ExitStack
+
+from failsight.analysis.options import Options
+from failsight.analysis.settings import read_options
+from failsight.analysis.whole import Outcome
+from failsight.analysis.whole import analyze as analyze_model
+from failsight.cli.messages import DONE, NOT_MET, say
+from failsight.cli.progress import alarm, progress
+from failsight.formats.reading import read_files
+from failsight.model.problems import Source, refusal
+
+_EXTENSIONS = {"report": (".html", ".htm"), "tables": (".xlsx",), "export_cut_sets": (".csv",)}
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def analyze(arguments: Namespace) -> int:
+    options = read_options({name: getattr(arguments, name) for name in Options.fields}, flag)
+    outputs = _outputs(arguments, options)
+    if arguments.each:
+        from failsight.cli.batch import analyze_each
+
+        return analyze_each(arguments.files, options, as_json=arguments.json)
+    with ExitStack() as stack:
+        stack.enter_context(alarm(options.time_limit))
+        report_progress = stack.enter_context(progress())
+        model = read_files(arguments.files)
+        inputs = [file.path for file in model.files]
+        sink = None
+        if outputs:
+            from failsight.formats.output import check_target
+            from failsight.report.cut_set_file import cut_set_file
+
+            for path in outputs:
+                check_target(path, inputs)
+            if arguments.export_cut_sets:
+                sink = stack.enter_context(cut_set_file(arguments.export_cut_sets, inputs))
+        outcome = analyze_model(model, options, report_progress, sink)
+    for warning in outcome.warnings:
+        say(f"warning: {warning}")
+    # Files come first, so that a closed pipe cannot cost them.
+    _write_files(arguments, outcome)
+    if arguments.json:
+        print_json(outcome.to_dict())
+    else:
+        from failsight.report.terminal import show
+
+        show(outcome, sys.stdout)
+    return DONE if outcome.passed else NOT_MET
+
+
+def print_json(document: object) -> None:
+    from failsight.report.as_json import dumps
+
+    print(dumps(document))
+
+
+def _outputs(arguments: Namespace, options: Options) -> list[str]:
+    """The files to be written, once it is clear that the flags for them make sense together."""
+    paths = {name: path for name in _EXTENSIONS if (path := getattr(arguments, name)) is not None}
+    for name, path in paths.items():
+        if os.path.splitext(path)[1].lower() not in _EXTENSIONS[name]:
+            raise refusal(Source(flag(name)), f"the file's name must end in {_EXTENSIONS[name][0]}, unlike {path!r}")
+    if arguments.each and (paths or arguments.pictures):
+        raise refusal(Source("--each"), f"{flag(next(iter(paths), 'pictures'))} is for one model at a time")
+    if arguments.picture_format and not arguments.pictures:
+        raise refusal(Source("--picture-format"), "this has no effect without --pictures")
+    if arguments.export_cut_sets and options.only is not None and "cut-sets" not in options.only:
+        raise refusal(Source("--export-cut-sets"), "this has no effect unless --only includes cut-sets")
+    return list(paths.values())
+
+
+def _write_files(arguments: Namespace, outcome: Outcome) -> None:
+    if arguments.report:
+        from failsight.report.page import write_page
+
+        write_page(outcome, arguments.report)
+    if arguments.tables:
+        from failsight.report.workbook import write_tables
+
+        write_tables(outcome, arguments.tables)
+    if arguments.pictures:
+        from failsight.report.pictures import write_pictures
+
+        write_pictures(outcome, arguments.pictures, arguments.picture_format or "svg")

@@ -1,0 +1,103 @@
+"""The commands and their flags."""
+
+import argparse
+import os
+
+from failsight import __version__
+from failsight.analysis.options import PARTS, Options
+
+
+class _Formatter(argparse.HelpFormatter):
+    def __init__(self, prog: str) -> None:
+        # Giving the width spares every run the import of shutil.
+        width = os.get_terminal_size(1).columns if os.isatty(1) else 0
+        super().__init__(prog, max_help_position=28, width=min(max(width - 2, 60), 110) if width else 110)
+
+
+def parser() -> argparse.ArgumentParser:
+    top = argparse.ArgumentParser(
+        prog="failsight",
+        description="Reliability and safety analysis of redundant systems.",
+        epilog="Exit status: 0 done; 1 a requirement is not met; 2 bad input or usage; 3 no answer within the limits.",
+        formatter_class=_Formatter,
+        allow_abbrev=False,
+    )
+    top.add_argument("--version", action="version", version=f"failsight {__version__}")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def command(name: str, summary: str, handler: str) -> argparse.ArgumentParser:
+        added = commands.add_parser(
+            name, help=summary, description=summary, formatter_class=_Formatter, allow_abbrev=False
+        )
+        added.set_defaults(handler=handler)
+        return added
+
+    _analyze_flags(command("analyze", "run what the files hold", "cli.analyze:analyze"))
+
+    check = command("check", "validate a model, and list all of its faults", "cli.commands:check")
+    check.add_argument("files", nargs="+", metavar="FILE")
+    _set_flag(check)
+
+    convert = command("convert", "write a model as YAML or Open-PSA, by extension", "cli.commands:convert")
+    convert.add_argument("files", nargs="+", metavar="IN")
+    convert.add_argument("output", metavar="OUT")
+    convert.add_argument("--chain", metavar="NAME", help="write the Markov chain of this gate, block or standby group")
+    _set_flag(convert)
+
+    examples = command("examples", "list the shipped examples, or write one out", "cli.commands:examples")
+    examples.add_argument("name", nargs="?", metavar="NAME")
+    examples.add_argument("--into", metavar="FOLDER", help="where to write it (default: the current folder)")
+
+    command("schema", "print the JSON Schema of the model file", "cli.commands:schema")
+    return top
+
+
+def _set_flag(command: "argparse._ActionsContainer") -> None:
+    command.add_argument("--set", action="append", metavar="NAME=VALUE", help="override a parameter or a house event")
+
+
+def _analyze_flags(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "files", nargs="+", metavar="FILE", help=".yaml, .xml, .dft, .csv or .xlsx; they form one model"
+    )
+
+    flag = (what := command.add_argument_group("what to work out")).add_argument
+    flag("--only", action="append", metavar="A,B", help=f"of: {', '.join(PARTS)} (default: all but uncertainty)")
+    flag("--top", action="append", metavar="NAME", help="default: each top event, and all other sections")
+    flag("--time", metavar="TIME", help="mission time, such as 10yr (default: the model's, else 8760 h)")
+    _set_flag(what)
+    flag("--each", action="store_true", help="take each file as a model of its own")
+
+    flag = command.add_argument_group("cut sets and importance").add_argument
+    flag("--cut-sets", metavar="N", help=f"how many of the most probable to list (default: {Options.cut_sets})")
+    flag("--max-order", metavar="K", help="keep cut sets of at most K events")
+    flag("--cutoff", metavar="P", help="keep cut sets of probability P or more")
+    flag("--prime-implicants", action="store_true", help="also give the sets that keep negated events")
+    flag("--mean-importance", action="store_true", help="also give importance averaged over the mission")
+
+    flag = command.add_argument_group("over time").add_argument
+    flag("--points", metavar="N", help=f"evenly spaced points on a curve (default: {Options.points})")
+    flag("--age", metavar="TIME", help="also give the reliability over one mission after survival to this age")
+    flag("--repair-within", action="append", metavar="TIME", help="times for maintainability (default: 1h,8h,24h)")
+
+    flag = command.add_argument_group("sampling").add_argument
+    flag("--samples", metavar="N", help=f"for uncertainty and simulation (default: {Options.samples})")
+    flag("--seed", metavar="S", help=f"default: {Options.seed}")
+    flag("--sampling", metavar="METHOD", help="latin (default), sobol or random")
+    flag("--simulate", action="store_true", help="cross-check each Markov chain by simulation")
+
+    flag = command.add_argument_group("output").add_argument
+    flag("--json", action="store_true", help="print the results as JSON")
+    flag("--report", metavar="FILE.html", help="write a self-contained page")
+    flag("--tables", metavar="FILE.xlsx", help="write all tables to a workbook")
+    flag("--pictures", metavar="FOLDER", help="write each diagram and plot to a file of its own")
+    flag("--picture-format", choices=("svg", "png"), help="default: svg")
+    flag("--export-cut-sets", metavar="FILE.csv", help="write every cut set that --max-order and --cutoff keep")
+
+    flag = command.add_argument_group("effort").add_argument
+    flag("--jobs", metavar="N", help="local worker processes for models, sweep points and samples")
+    flag("--scheduler", metavar="ADDRESS", help="use the Dask cluster at this address")
+    flag("--time-limit", metavar="TIME", help="seconds, or with a unit (default: 1h)")
+    flag("--memory-limit", metavar="SIZE", help="such as 500MB (default: 4GB)")
+    flag("--node-limit", metavar="N", help="of a decision diagram; past it, bounds are given (default: what fits)")
+    flag("--state-limit", metavar="N", help=f"of a Markov chain (default: {Options.state_limit})")

@@ -1,0 +1,65 @@
+"""The commands other than `analyze`."""
+
+import os
+from argparse import Namespace
+
+from failsight.analysis.settings import read_options
+from failsight.cli.analyze import flag, print_json
+from failsight.cli.messages import DONE, say
+from failsight.formats.reading import read_files
+from failsight.model.definitions import Definitions
+from failsight.model.problems import Source, listing, refusal, suggestion
+from failsight.model.validation import validated
+from failsight.report.text import printable
+
+
+def _model(arguments: Namespace) -> Definitions:
+    settings = read_options({"set": arguments.set}, flag).set
+    model = read_files(arguments.files)
+    return validated(model.with_settings(settings, Source("--set"))) if settings else model
+
+
+def check(arguments: Namespace) -> int:
+    from failsight.analysis.rehearsal import rehearse
+
+    model = _model(arguments)
+    for warning in rehearse(model):
+        say(f"warning: {warning}")
+    counts = [f"{len(elements):,} under {section}" for section, elements in model.sections.items()]
+    print(f"The model is valid: {listing(counts, 30) or 'it is empty'}.")
+    return DONE
+
+
+def convert(arguments: Namespace) -> int:
+    from failsight.analysis.conversion import convert
+
+    for warning in convert(_model(arguments), arguments.output, chain=arguments.chain):
+        say(f"warning: {warning}")
+    return DONE
+
+
+def schema(_: Namespace) -> int:
+    from failsight.formats.yaml.schema import model_schema
+
+    print_json(model_schema())
+    return DONE
+
+
+def examples(arguments: Namespace) -> int:
+    from failsight.examples import catalogue
+
+    shipped = catalogue()
+    if arguments.name is None:
+        if arguments.into is not None:
+            raise refusal(Source("--into"), "name the example to write")
+        width = max(map(len, shipped))
+        for name, example in shipped.items():
+            print(f"{name:{width}}  {example.title}")
+        print("\nWrite one out with: failsight examples NAME")
+        return DONE
+    name = os.path.splitext(arguments.name)[0]
+    if name not in shipped:
+        raise refusal(None, f"there is no example {name!r}{suggestion(name, shipped) or '; see failsight examples'}")
+    paths = shipped[name].write_into(arguments.into or "")
+    print(printable(f"Wrote {listing(paths)}. Run it with: failsight analyze {paths[0]}"))
+    return DONE

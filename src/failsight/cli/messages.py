@@ -1,0 +1,43 @@
+"""Exit statuses, and what is said on standard error."""
+
+import os
+import sys
+from contextlib import suppress
+
+from failsight.engines.budget import BudgetError
+from failsight.model.problems import ModelError
+
+DONE, NOT_MET, BAD_INPUT, NO_ANSWER, OWN_FAULT = 0, 1, 2, 3, 70
+INTERRUPTED, PIPE_CLOSED = 130, 141
+
+_SMALLER = "ask for less with --only or --top"
+_ADVICE = {
+    "time": f"raise --time-limit, or {_SMALLER}; a low --node-limit gives bounds on a large tree sooner",
+    "memory": f"raise --memory-limit if the machine has more, or {_SMALLER}",
+    "nodes": f"raise --node-limit or --memory-limit, or {_SMALLER}",
+    "states": f"raise --state-limit, make fewer components depend on each other, or {_SMALLER}",
+}
+
+
+def say(line: str) -> None:
+    from failsight.report.text import printable
+
+    with suppress(OSError):
+        if sys.stderr is not None:
+            print(printable(line), file=sys.stderr)
+
+
+def explain(error: Exception) -> tuple[int, list[str]]:
+    """The exit status for `error`, and the lines that tell the user of it."""
+    if isinstance(error, ModelError):
+        return BAD_INPUT, [f"error: {problem}" for problem in error.problems]
+    if isinstance(error, BudgetError):
+        return NO_ANSWER, [f"error: {error}", f"advice: {_ADVICE[error.resource]}"]
+    if isinstance(error, MemoryError):
+        return NO_ANSWER, ["error: the machine ran out of memory", f"advice: lower --memory-limit, or {_SMALLER}"]
+    if os.environ.get("FAILSIGHT_DEBUG"):
+        raise error
+    return OWN_FAULT, [
+        f"internal error: {type(error).__name__}: {error}",
+        "This is a fault in Failsight, not in the model. Set FAILSIGHT_DEBUG=1 to see where it arose.",
+    ]

@@ -1,0 +1,68 @@
+"""A progress line for long runs, and the time limit's last resort."""
+
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING
+
+from failsight.cli.messages import say
+from failsight.engines.budget import BudgetError
+
+if TYPE_CHECKING:
+    from rich.status import Status
+
+_QUIET_SECONDS = 1.0
+_SECONDS_BETWEEN_LOG_LINES = 30.0
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str], None]]:
+    """A live line on a terminal; elsewhere a plain line now and then. Short runs show nothing."""
+    start = time.monotonic()
+    live = sys.stderr is not None and sys.stderr.isatty()
+    due = start + (_QUIET_SECONDS if live else _SECONDS_BETWEEN_LOG_LINES)
+    status: Status | None = None
+
+    def report(activity: str) -> None:
+        nonlocal due, status
+        now = time.monotonic()
+        if now < due:
+            return
+        line = f"{activity} ({now - start:.0f} s)"
+        if not live:
+            due = now + _SECONDS_BETWEEN_LOG_LINES
+            say(line)
+            return
+        from rich.console import Console
+        from rich.text import Text
+
+        from failsight.report.text import printable
+
+        due = now + 0.1
+        status = status or stack.enter_context(Console(stderr=True).status(""))
+        status.update(Text(printable(line)))
+
+    with ExitStack() as stack:
+        yield report
+
+
+@contextmanager
+def alarm(seconds: float) -> Iterator[None]:
+    """End work that never looks at the clock, such as reading a huge file, soon after the time limit."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def ring(*_: object) -> None:
+        raise BudgetError("time", f"no answer within the time limit of {seconds:g} s")
+
+    previous = signal.signal(signal.SIGALRM, ring)
+    signal.setitimer(signal.ITIMER_REAL, min(seconds + 0.5, 1e8), 1.0)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)

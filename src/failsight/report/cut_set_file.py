@@ -1,0 +1,31 @@
+"""Streams cut sets to a CSV file, one to a row, in bounded memory."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from failsight.analysis.run import CutSetSink
+from failsight.formats.output import writing
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def _as_text(name: str) -> str:
+    """An apostrophe keeps a spreadsheet from running a name as a formula."""
+    return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
+
+
+@contextmanager
+def cut_set_file(path: str, inputs: Iterable[str]) -> Iterator[CutSetSink]:
+    with writing(path, inputs) as stream:
+        text = io.TextIOWrapper(stream, encoding="utf-8", newline="", write_through=True)
+        rows = csv.writer(text, lineterminator="\n")
+        rows.writerow(("top", "probability", "order", "events"))
+
+        def sink(top: str, cut_sets: Iterable[tuple[float | None, Sequence[str]]]) -> None:
+            name = _as_text(top)
+            rows.writerows((name, chance, len(events), *map(_as_text, events)) for chance, events in cut_sets)
+
+        yield sink
+        text.detach()
