@@ -11,7 +11,7 @@ Pair = tuple[Numbers, Numbers]
 FOREVER = 1e300
 SAME_INSTANT = 1e-12
 """Times closer than this, relatively, are one instant: 3 × 0.1 h is the test at 0.3 h."""
-MAX_JUMPS = 2_000_000
+MAX_JUMPS = 1_000_000
 
 
 class TooManyJumpsError(Exception):
@@ -53,6 +53,10 @@ class Law:
     def final(self) -> Pair:
         """The limit of a law that is not restored."""
         return self.at(FOREVER)
+
+    def moments(self) -> tuple[float, float] | None:
+        """The mean and the standard deviation of the life, where the law has a better way to them than quadrature."""
+        return None
 
 
 def series(first: Pair, second: Pair) -> Pair:

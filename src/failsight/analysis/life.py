@@ -1,0 +1,51 @@
+"""The mean and the spread of the time to failure, where nothing is repaired."""
+
+import math
+from collections.abc import Callable
+
+from failsight.analysis.gate_result import GateResult
+from failsight.analysis.probability import is_bounded, optimistic_law
+from failsight.analysis.solution import Top
+from failsight.lowering.laws.base import Law
+from failsight.lowering.logic import BasicEvent
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    if result.mttf is not None or top.restored:
+        return result
+    if not top.irreversible:
+        return result.noting("There is no MTTF: the logic is not monotone, so a further failure can end the top event.")
+    moments = _moments(top, lambda event: event.law)
+    best = _moments(top, optimistic_law) if is_bounded(top) else moments
+    if moments is None or best is None:
+        top.run.warn(None, f"the MTTF of {top.name!r} was left out: its integral did not converge")
+        return result
+    if is_bounded(top):
+        return result.replace(method="bounds", mttf_lower=moments[0], mttf_upper=best[0])
+    return result.replace(mttf=moments[0], life_sd=moments[1])
+
+
+def _moments(top: Top, law_of: Callable[[BasicEvent], Law | None]) -> tuple[float, float] | None:
+    laws = [law_of(event) for event in top.solution.events]
+    if len(laws) == 1 and top.literal == top.solution.logic.circuit.variables[0]:
+        if laws[0] is not None and (own := laws[0].moments()) is not None:
+            return own
+    limits = [(0.0, 1.0) if law is None else law.final() for law in laws]
+    if top.diagram.probability(*([float(pair[side]) for pair in limits] for side in (0, 1)), top.root)[1] > 0:
+        # It may last for ever.
+        return math.inf, math.inf
+    import numpy as np
+
+    from failsight.engines.quadrature import Array, DivergenceError, life_moments
+    from failsight.lowering.laws.table import LawTable
+
+    table = LawTable(laws)
+
+    def survival(times: Array) -> Array:
+        top.run.budget.tick(f"Integrating the life of {top.name}")
+        return np.concatenate([top.diagram.probabilities(*table.at(run))[1][top.root] for run in table.batches(times)])
+
+    try:
+        return life_moments(survival, {kink for law in top.laws for kink in law.jumps(math.inf)})
+    except DivergenceError:
+        return None

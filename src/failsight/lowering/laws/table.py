@@ -1,0 +1,85 @@
+"""Evaluates the laws of all variables at many time points."""
+
+import copy
+from collections.abc import Callable, Hashable, Iterator, Sequence
+
+import numpy as np
+
+from failsight.engines.quadrature import Array
+from failsight.lowering.laws.base import MAX_JUMPS, SAME_INSTANT, Constant, Law, TooManyJumpsError
+from failsight.model.maths import Numbers
+
+_CELLS_AT_ONCE = 2_000_000
+
+
+class LawTable:
+    """Laws of one form are evaluated together, so that the cost in Python does not grow with their number."""
+
+    def __init__(self, laws: Sequence[Law | None]) -> None:
+        self._laws = [law or Constant(0.0) for law in laws]
+        alike: dict[Hashable, list[int]] = {}
+        for index, law in enumerate(self._laws):
+            alike.setdefault(_form(law) if law.stackable else id(law), []).append(index)
+        self._stacks = [(np.array(rows), _stacked([self._laws[row] for row in rows])) for rows in alike.values()]
+
+    def batches(self, times: Array) -> Iterator[Array]:
+        """`times` in runs that are short enough for a table of them to stay small."""
+        size = max(16, _CELLS_AT_ONCE // max(1, len(self._laws)))
+        return (times[start : start + size] for start in range(0, len(times), size))
+
+    def at(self, times: Array) -> tuple[Array, Array]:
+        """The chances of being failed and sound, with a row for each variable."""
+        failed, sound = np.empty((2, len(self._laws), len(times)))
+        with np.errstate(all="ignore"):
+            for rows, law in self._stacks:
+                failed[rows], sound[rows] = law.at(times)
+        return failed, sound
+
+    def frequency(self, times: Array) -> Array:
+        """A law that does not tell counts as 0 here."""
+        return self._table(times, lambda law: law.frequency(times))
+
+    def repair_frequency(self, times: Array) -> Array:
+        return self._table(times, lambda law: law.repair_frequency(times))
+
+    def _table(self, times: Array, ask: Callable[[Law], Numbers | None]) -> Array:
+        table = np.zeros((len(self._laws), len(times)))
+        with np.errstate(all="ignore"):
+            for rows, law in self._stacks:
+                if (values := ask(law)) is not None:
+                    table[rows] = values
+        return table
+
+
+def jumps_of(laws: Sequence[Law], horizon: float) -> Array:
+    """The distinct instants in [0, horizon) where any of `laws` jumps or kinks, ascending."""
+    instants: set[float] = set()
+    for law in laws:
+        instants.update(law.jumps(horizon))
+        if len(instants) > MAX_JUMPS:
+            raise TooManyJumpsError
+    times = np.array(sorted(instants))
+    distinct = np.diff(times, prepend=-1.0) > 8 * SAME_INSTANT * times
+    return times[distinct & (times >= 0) & (times < horizon * (1 - 8 * SAME_INSTANT))]
+
+
+def _form(law: Law) -> Hashable:
+    """What laws must share to be stacked: all but their figures."""
+    parts = (
+        _form(part) if isinstance(part, Law) else float if isinstance(part, float) else part
+        for part in vars(law).values()
+    )
+    return type(law), *parts
+
+
+def _stacked(laws: Sequence[Law]) -> Law:
+    if all(law is laws[0] for law in laws):
+        return laws[0]
+    stack = copy.copy(laws[0])
+    for name, first in vars(laws[0]).items():
+        column = [getattr(law, name) for law in laws]
+        if isinstance(first, Law):
+            setattr(stack, name, _stacked(column))
+        elif isinstance(first, float) and len(set(column)) > 1:
+            setattr(stack, name, np.array(column)[:, None])
+    return stack

@@ -1,0 +1,72 @@
+"""A block that works while one node can be reached from another."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, NamedTuple
+
+from failsight.model.element import InputName
+from failsight.model.logic import Structure
+from failsight.model.problems import suggestion
+from failsight.model.record import EMPTY
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+Row = tuple[str, str, InputName] | tuple[str, str]
+"""Node, node, and what joins them. A link without a third entry never fails."""
+
+
+class Link(NamedTuple):
+    start: str
+    end: str
+    member: str | None
+    both_ways: bool
+
+
+class Network(Structure):
+    network: tuple[Row, ...]
+    """Links that carry both ways."""
+    one_way: tuple[Row, ...] = ()
+    """Links that carry from their first node to their second."""
+    nodes: Mapping[str, InputName] = EMPTY
+    """For each node that can fail, what it fails with."""
+    between: tuple[str, str]
+    """The source and the destination."""
+
+    def links(self) -> Iterator[Link]:
+        for rows, both_ways in ((self.network, True), (self.one_way, False)):
+            for start, end, *member in rows:
+                yield Link(start, end, member[0] if member else None, both_ways)
+
+    def inputs(self) -> tuple[str, ...]:
+        return (*(link.member for link in self.links() if link.member is not None), *self.nodes.values())
+
+    def reachable(self) -> dict[str, None]:
+        """The nodes that the source reaches while nothing is failed, nearest first."""
+        onward: dict[str, list[str]] = {}
+        for link in self.links():
+            onward.setdefault(link.start, []).append(link.end)
+            if link.both_ways:
+                onward.setdefault(link.end, []).append(link.start)
+        order, reached = [self.between[0]], {self.between[0]: None}
+        for node in order:
+            fresh = dict.fromkeys(each for each in onward.get(node, ()) if each not in reached)
+            reached |= fresh
+            order += fresh
+        return reached
+
+    def check(self, checker: "Checker") -> None:
+        ends = [node for link in self.links() for node in link[:2]]
+        known = dict.fromkeys(ends)
+        unknown = [(key, node) for key in ("between", "nodes") for node in getattr(self, key) if node not in known]
+        for key, node in unknown:
+            checker.error(self, key, f"no link touches the node {node!r}{suggestion(node, known)}", node)
+        source, destination = self.between
+        if source == destination:
+            checker.error(self, "between", "between needs two different nodes")
+        elif not unknown and destination not in self.reachable():
+            checker.error(self, "between", f"no path leads from {source!r} to {destination!r}, even with no failure")
+        from collections import Counter
+
+        for node, links in Counter(ends).items():
+            if links == 1 and node not in self.between:
+                checker.warn(self, "network", f"the node {node!r} has one link only, so no path runs through it", node)
