@@ -1,0 +1,193 @@
+"""Judges the requirements, and gathers the verdicts that results carry themselves."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from failsight.analysis.options import PARTS
+from failsight.analysis.result import Figures, Result
+from failsight.analysis.run import Run
+from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio
+from failsight.model.element import Element
+from failsight.model.problems import listing
+from failsight.model.requirements import LIMITS, RELATIONS, Relation, Requirement
+
+__all__ = ["Verdict", "judge"]
+
+
+class _Figure(NamedTuple):
+    words: str
+    unit: str
+    parts: tuple[str, ...]
+    """The parts of the results that give it."""
+
+
+_FIGURES = {
+    "probability": _Figure("probability", "", ("probability",)),
+    "mean_probability": _Figure("mean probability", "", ("probability", "curve")),
+    "max_probability": _Figure("peak probability", "", ("probability", "curve")),
+    "unreliability": _Figure("unreliability", "", ("probability", "curve", "mttf")),
+    "frequency": _Figure("frequency", "/h", ("probability", "curve")),
+    "mean_frequency": _Figure("mean frequency", "/h", ("probability", "curve")),
+    "rate": _Figure("rate", "/h", ("probability",)),
+    "mttf": _Figure("MTTF", "h", ("mttf",)),
+    "mtbf": _Figure("MTBF", "h", ("probability", "curve")),
+}
+_USUAL_PARTS = tuple(part for part in PARTS if part != "uncertainty")
+_OWN_RULES = ("fault_sequences", "second_fault", "safety_functions")
+
+
+def judge(run: Run, results: Mapping[str, Result]) -> list[Verdict]:
+    """The verdicts on the requirements in their order, then those that the results carry."""
+    verdicts, skipped = [], list[Element]()
+    for requirement in run.model.all(Requirement).values():
+        if run.options.top is not None and requirement.of is not None and requirement.of not in results:
+            skipped.append(requirement)
+            continue
+        given = {"of": requirement.of, "label": requirement.label, "evidence": requirement.evidence}
+        verdicts += [verdict.replace(**given) for verdict in _verdicts(run, results, requirement)]
+    for name, result in results.items():
+        if result.carries_verdicts:
+            verdicts += [verdict.replace(of=name) for verdict in result.figure("verdicts") or ()]
+    for section in _OWN_RULES:
+        elements = run.model.sections.get(section, {}).values()
+        skipped += [each for each in elements if each.name not in results and getattr(each, "is_judged", True)]
+    if skipped:
+        names = [f"{each.noun} {each.name if each.section == 'requirements' else repr(each.name)}" for each in skipped]
+        run.warn(skipped[0].source, f"not judged, because of --top: {listing(names, 20)}")
+    return verdicts
+
+
+def _verdicts(run: Run, results: Mapping[str, Result], requirement: Requirement) -> Iterator[Verdict]:
+    if requirement.of is None:
+        if requirement.met and not (requirement.evidence or "").strip():
+            yield decided(requirement.item or "", False, "no evidence is given").replace(status="undecided")
+        else:
+            yield decided(requirement.item or "", bool(requirement.met))
+        return
+    subject = _Subject(run, requirement, requirement.of, results.get(requirement.of))
+    for key in requirement.given(*LIMITS):
+        yield subject.named_limit(key)
+    for relation in RELATIONS:
+        if requirement.figure is not None and requirement.given(relation):
+            yield subject.any_figure(requirement.figure, relation)
+
+
+def sil_verdict(span: Span, level: int, *, high_demand: bool) -> Verdict:
+    """A SIL is judged on the figure behind it, which gives it a margin."""
+    # The edge is read from text, since a power of ten need not round to the same number.
+    edge = float(f"1e-{level + 4 * high_demand}")
+    figure = "mean_frequency" if high_demand else "mean_probability"
+    words = f"SIL {level}, {'high' if high_demand else 'low'} demand: {_FIGURES[figure].words}"
+    return compare(words, figure, span, "below", edge, _FIGURES[figure].unit)
+
+
+def span_of(result: Result, path: str, *, worst_serves: Relation | None = None) -> Span:
+    """What `result` knows of a figure, from its bounds if it has any. KeyError says that there is no such figure.
+
+    A result with bounds gives its other figures for the worst case, so they bound the side `worst_serves` asks about.
+    """
+    folder, _, key = path.rpartition("/")
+    value, holder = result.figure(path), result.figure(folder) if folder else result
+    if value is not None and not isinstance(value, int | float):
+        raise KeyError(f"{path!r} is not a number")
+    ends = ("lower", "upper") if key == "probability" else (f"{key}_lower", f"{key}_upper")
+    lower, upper = (_field(holder, end) for end in ends)
+    method = _field(holder, "method") or result.method
+    if lower is not None or upper is not None:
+        return Span(lower, upper, "simulation" if method == "simulation" else "bounds")
+    if value is None:
+        bound = _field(holder, f"{key}_bound")
+        return Span(None, bound, None if bound is None else "bounds")
+    if method == "bounds" and isinstance(value, float):
+        return Span(value if worst_serves == "above" else None, value if worst_serves == "below" else None, method)
+    return Span(value, value, method)
+
+
+def _field(holder: object, name: str) -> Any:
+    return getattr(holder, name) if isinstance(holder, Figures) and name in holder.fields else None
+
+
+class _Subject:
+    """The result that one requirement is about."""
+
+    def __init__(self, run: Run, requirement: Requirement, name: str, at_hand: Result | None) -> None:
+        self.run, self.requirement, self.name, self.at_hand = run, requirement, name, at_hand
+        self.folder = self.within = ""
+        for key in requirement.given("outcome", "sequence"):
+            self.folder, self.within = f"{key}s/{getattr(requirement, key)}/", f" of {key} {getattr(requirement, key)}"
+
+    def named_limit(self, key: str) -> Verdict:
+        if key == "single_fault_tolerant":
+            return self._fault_tolerance(1).replace(requirement="single-fault tolerant")
+        limit = self.run.values.number(getattr(self.requirement, key))
+        if key == "fault_tolerance_at_least":
+            return self._fault_tolerance(int(limit))
+        if key == "availability_above":
+            return self._availability(limit)
+        if key.startswith("sil"):
+            high = key != "sil_at_least"
+            span = self._named_span("mean_frequency" if high else "mean_probability", "below")
+            return self._explained(sil_verdict(span, int(limit), high_demand=high))
+        name = key.rpartition("_")[0]
+        relation: Relation = "below" if key.endswith("below") else "above"
+        words, unit, _ = _FIGURES[name]
+        span = self._named_span(name, relation)
+        return self._explained(compare(words + self.within, self.folder + name, span, relation, limit, unit))
+
+    def any_figure(self, figure: str, relation: Relation) -> Verdict:
+        path = self.folder + figure
+        known = _FIGURES.get(path)
+        parts = known.parts if known else PARTS if "uncertainty" in path.split("/") else _USUAL_PARTS
+        limit = self.run.values.number(getattr(self.requirement, relation))
+        span = self._span(path, parts, None)
+        return self._explained(compare(path, path, span, relation, limit, known.unit if known else ""))
+
+    def _named_span(self, name: str, relation: Relation) -> Span:
+        return self._span(self.folder + name, _FIGURES[name].parts, relation)
+
+    def _span(self, path: str, parts: tuple[str, ...], worst_serves: Relation | None) -> Span:
+        run, options = self.run, self.run.options
+        if "cut_sets" in path and (options.max_order is not None or options.cutoff is not None):
+            run, self.at_hand = run.variant(max_order=None, cutoff=None), None
+        try:
+            if self.at_hand is not None:
+                span = span_of(self.at_hand, path, worst_serves=worst_serves)
+                # A lone bound may only stand in for a figure that was too costly to give unasked.
+                if span.lower is not None and span.upper is not None:
+                    return span
+            self.at_hand = run.result(self.name, parts)
+            return span_of(self.at_hand, path, worst_serves=worst_serves)
+        except KeyError as error:
+            key = next(iter(self.requirement.given("figure", "outcome", "sequence")), "of")
+            raise self.requirement.refusal(f"in the result of {self.name!r}, {error.args[0]}", key) from None
+
+    def _explained(self, verdict: Verdict) -> Verdict:
+        """A figure that is missing is explained by the result's notes."""
+        if verdict.value is None and verdict.status == "undecided" and self.at_hand and self.at_hand.notes:
+            return verdict.replace(reason=f"{verdict.reason}. {' '.join(self.at_hand.notes)}")
+        return verdict
+
+    def _availability(self, limit: float) -> Verdict:
+        down = self._named_span("mean_probability", "below")
+        # Judged on the down time, whose digits an availability near 1 has lost.
+        verdict = self._explained(compare("", "mean_probability", down, "below", 1 - limit))
+        return verdict.replace(
+            requirement=f"mean availability above {limit:.12g}",
+            figure="availability",
+            value=None if verdict.value is None else 1 - verdict.value,
+            relation="above",
+            limit=limit,
+        )
+
+    def _fault_tolerance(self, faults: int) -> Verdict:
+        from failsight.analysis.fault_order import lowest_order
+        from failsight.analysis.gates import top_of
+
+        order = lowest_order(top_of(self.run, self.name))
+        span = Span(order.lower - 1, order.upper - 1, "exact" if order.lower == order.upper else "bounds")
+        verdict = compare("fault tolerance", "fault_tolerance", span, "at_least", faults)
+        verdict = verdict.replace(margin=ratio(order.lower, faults + 1))
+        if verdict.status != "not met":
+            return verdict
+        cause = f"it is failed by {listing(order.witness)}" if order.witness else "it is failed with no fault at all"
+        return verdict.replace(reason=cause)

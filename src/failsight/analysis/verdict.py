@@ -1,0 +1,73 @@
+"""A pass or a fail, and the comparison of a figure with its limit."""
+
+import math
+import operator
+from typing import Literal, NamedTuple
+
+from failsight.analysis.result import Figures, Method
+from failsight.model.requirements import Relation
+
+_HOLDS = {"below": operator.lt, "above": operator.gt, "at_most": operator.le, "at_least": operator.ge}
+
+
+class Verdict(Figures):
+    """docs/requirements.md says what each field means."""
+
+    of: str | None = None
+    requirement: str
+    met: bool
+    status: Literal["met", "not met", "undecided"]
+    figure: str | None = None
+    value: float | None = None
+    """Of bounds, the worse end."""
+    relation: Relation | None = None
+    limit: float | None = None
+    unit: str | None = None
+    margin: float | None = None
+    """The factor by which the figure is better than its limit; under 1 it is worse."""
+    method: Method | None = None
+    reason: str | None = None
+    label: str | None = None
+    evidence: str | None = None
+
+
+class Span(NamedTuple):
+    """What is known of a figure. An end that is not known is None."""
+
+    lower: float | None
+    upper: float | None
+    method: Method | None = None
+
+
+def decided(requirement: str, met: bool, reason: str | None = None) -> Verdict:
+    return Verdict(requirement=requirement, met=met, status="met" if met else "not met", reason=reason)
+
+
+def compare(words: str, figure: str, span: Span, relation: Relation, limit: float, unit: str = "") -> Verdict:
+    """The verdict on a figure that `words` name. It is met only if all of `span` meets the limit."""
+    lower, upper = (None if end is None or math.isnan(end) else end for end in span[:2])
+    ceiling = relation in ("below", "at_most")
+    worse, better = (upper, lower) if ceiling else (lower, upper)
+    holds = _HOLDS[relation]
+    requirement = f"{words} {relation.replace('_', ' ')} {limit:.10g} {unit}".strip().replace(" /h", "/h")
+    verdict = decided(requirement, worse is not None and holds(worse, limit)).replace(
+        figure=figure, value=worse, relation=relation, limit=limit, unit=unit or None, method=span.method
+    )
+    if worse is not None:
+        verdict = verdict.replace(margin=ratio(limit, worse) if ceiling else ratio(worse, limit))
+    if verdict.met or (better is not None and not holds(better, limit)):
+        return verdict
+    if worse is None and better is None:
+        reason = "the figure cannot be had"
+    elif worse is None or better is None:
+        reason = "only a bound on the figure is known, and it does not settle this"
+    else:
+        reason = f"the bounds {lower:.6g} and {upper:.6g} straddle the limit"
+    return verdict.replace(status="undecided", reason=reason)
+
+
+def ratio(top: float, bottom: float) -> float | None:
+    """A margin, where the signs give it a meaning."""
+    if min(top, bottom) < 0:
+        return None
+    return 1.0 if top == bottom else top / bottom if bottom else math.inf

@@ -1,0 +1,122 @@
+"""Requirements: limits on a result's figures, and checklist items with their evidence."""
+
+import math
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from failsight.model.element import Element, Refers
+from failsight.model.expression import Duration, Expression, Kind, Probability, Rate
+from failsight.model.problems import listing
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+Relation = Literal["below", "above", "at_most", "at_least"]
+RELATIONS: tuple[Relation, ...] = ("below", "above", "at_most", "at_least")
+
+_CAN_FAIL = ("gates", "blocks", "components", "standby", "chains", "architectures", "safety_functions")
+_OTHERS = (
+    *("predictions", "event_trees", "hidden_faults", "inspections", "schedules", "fmeca", "fault_sequences"),
+    *("second_fault", "targets", "sweeps", "searches", "comparisons"),
+)
+LIMITS = {
+    "probability_below": (*_CAN_FAIL, "event_trees"),
+    "mean_probability_below": _CAN_FAIL,
+    "max_probability_below": _CAN_FAIL,
+    "unreliability_below": _CAN_FAIL,
+    "frequency_below": (*_CAN_FAIL, "event_trees"),
+    "mean_frequency_below": _CAN_FAIL,
+    "rate_below": ("predictions",),
+    "mttf_above": _CAN_FAIL,
+    "mtbf_above": (*_CAN_FAIL, "predictions"),
+    "availability_above": _CAN_FAIL,
+    "sil_at_least": _CAN_FAIL,
+    "sil_high_demand_at_least": _CAN_FAIL,
+    "single_fault_tolerant": _CAN_FAIL,
+    "fault_tolerance_at_least": _CAN_FAIL,
+}
+"""Each named limit, with the sections whose results it fits."""
+
+Subject = Annotated[str, Refers((*_CAN_FAIL, *_OTHERS))]
+Limit = Annotated[Expression, Kind("a quantity", "1e-5/h", None, low=-math.inf)]
+Sil = Annotated[Expression, Kind("a safety integrity level", "2", 0, low=1, high=4, whole=True)]
+Faults = Annotated[Expression, Kind("a number of faults", "1", 0, whole=True)]
+
+
+def check_sil(checker: "Checker", element: Element, *keys: str) -> None:
+    for key in element.given(*keys):
+        if not checker.values.number(getattr(element, key)).is_integer():
+            checker.error(element, key, f"{key} must be 1, 2, 3 or 4")
+
+
+class Requirement(Element):
+    """Limits on the result named by `of`, or else a checklist `item`."""
+
+    of: Subject | None = None
+    outcome: str | None = None
+    sequence: str | None = None
+
+    probability_below: Probability | None = None
+    mean_probability_below: Probability | None = None
+    max_probability_below: Probability | None = None
+    unreliability_below: Probability | None = None
+    frequency_below: Rate | None = None
+    mean_frequency_below: Rate | None = None
+    rate_below: Rate | None = None
+    mttf_above: Duration | None = None
+    mtbf_above: Duration | None = None
+    availability_above: Probability | None = None
+    sil_at_least: Sil | None = None
+    sil_high_demand_at_least: Sil | None = None
+    single_fault_tolerant: bool | None = None
+    fault_tolerance_at_least: Faults | None = None
+
+    figure: str | None = None
+    """A path of JSON keys within the result, for the four keys that follow."""
+    below: Limit | None = None
+    above: Limit | None = None
+    at_most: Limit | None = None
+    at_least: Limit | None = None
+
+    item: str | None = None
+    met: bool | None = None
+    evidence: str | None = None
+
+    section = namespace = "requirements"
+    noun = "requirement"
+
+    def check(self, checker: "Checker") -> None:
+        checker.one_of(self, "of", "item")
+        if self.item is not None:
+            for key in self.given("outcome", "sequence", "figure", *LIMITS, *RELATIONS):
+                checker.error(self, key, f"{key} is for a requirement with `of`, not for a checklist item")
+            if self.met is None:
+                checker.error(self, None, "a checklist item needs met: true or met: false")
+        elif self.of is not None:
+            self._check_limits(checker)
+            self._check_subject(checker, checker.model.named[self.of])
+
+    def _check_limits(self, checker: "Checker") -> None:
+        if self.met is not None:
+            checker.error(self, "met", "met is for a checklist item; a limit's verdict is worked out")
+        if self.single_fault_tolerant is False:
+            checker.error(self, "single_fault_tolerant", "single_fault_tolerant: false demands nothing; leave it out")
+        check_sil(checker, self, "sil_at_least", "sil_high_demand_at_least")
+        relations = self.given(*RELATIONS)
+        if self.figure is not None and not relations:
+            checker.error(self, "figure", f"figure needs {listing(RELATIONS, last='or')} beside it")
+        elif self.figure is None and relations:
+            checker.error(self, relations[0], f"{relations[0]} needs a figure beside it, such as figure: mttr")
+        elif not relations and not self.given(*LIMITS):
+            checker.error(self, None, f"give a limit: {listing([*LIMITS, 'figure'], 20, last='or')}")
+
+    def _check_subject(self, checker: "Checker", subject: Element) -> None:
+        for key in self.given(*LIMITS):
+            if subject.section not in LIMITS[key]:
+                fitting = [each for each, sections in LIMITS.items() if subject.section in sections]
+                advice = listing([*fitting, "figure"], 20, last="or")
+                checker.error(self, key, f"{key} does not apply to {subject.noun} {self.of!r}; use {advice}")
+        if subject.section == "event_trees":
+            checker.one_of(self, "outcome", "sequence", required=bool(self.given(*LIMITS)))
+        else:
+            for key in self.given("outcome", "sequence"):
+                checker.error(self, key, f"{key} is for an event tree, and {self.of!r} is a {subject.noun}")

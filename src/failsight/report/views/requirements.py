@@ -1,0 +1,31 @@
+"""Shows the verdicts."""
+
+from collections.abc import Iterator, Sequence
+
+from failsight.analysis.verdict import Verdict
+from failsight.report.content import Cell, Item, Table
+
+_COLUMNS = ("Verdict", "Of", "Requirement", "Value", "Margin (×)", "Method", "Remark")
+
+
+def view(verdicts: Sequence[Verdict]) -> Iterator[Item]:
+    met = sum(verdict.met for verdict in verdicts)
+    yield Table(
+        f"Requirements: {met:,} of {len(verdicts):,} met", _COLUMNS, [*map(_row, verdicts)], brief=len(verdicts)
+    )
+
+
+def _row(verdict: Verdict) -> tuple[Cell, ...]:
+    evidence = verdict.evidence and f"evidence: {verdict.evidence}"
+    value: Cell = verdict.value
+    if verdict.figure == "availability" and value is not None:
+        value = f"{value:.10g}"
+    return (
+        verdict.status if verdict.met else verdict.status.upper(),
+        verdict.of,
+        f"{verdict.label}: {verdict.requirement}" if verdict.label else verdict.requirement,
+        value,
+        verdict.margin,
+        verdict.method,
+        "; ".join(filter(None, (verdict.reason, evidence))) or None,
+    )
