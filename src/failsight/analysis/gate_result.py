@@ -12,8 +12,7 @@ if TYPE_CHECKING:
     from failsight.analysis.chain_measures import ChainFigures, Simulation, Steady
     from failsight.analysis.cut_sets import Approximations, CutSets
     from failsight.analysis.importance import GroupImportance, Importance
-    from failsight.analysis.life import Survival
-    from failsight.analysis.over_time import Curve, Maintainability
+    from failsight.analysis.over_time import Curve, Maintainability, Survival
     from failsight.analysis.phases import Phase
     from failsight.analysis.states import StateFigures, Testability
     from failsight.analysis.uncertainty import Uncertainty

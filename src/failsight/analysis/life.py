@@ -27,9 +27,9 @@ def add(top: Top, result: GateResult) -> GateResult:
 
 def _moments(top: Top, law_of: Callable[[BasicEvent], Law | None]) -> tuple[float, float] | None:
     laws = [law_of(event) for event in top.solution.events]
-    if len(laws) == 1 and top.literal == top.solution.logic.circuit.variables[0]:
-        if laws[0] is not None and (own := laws[0].moments()) is not None:
-            return own
+    only = laws[0] if top.solution.logic.circuit.variables == [top.literal] else None
+    if only is not None and (own := only.moments()) is not None:
+        return own
     limits = [(0.0, 1.0) if law is None else law.final() for law in laws]
     if top.diagram.probability(*([float(pair[side]) for pair in limits] for side in (0, 1)), top.root)[1] > 0:
         # It may last for ever.

@@ -14,7 +14,7 @@ from failsight.cli.progress import alarm, progress
 from failsight.formats.reading import read_files
 from failsight.model.problems import Source, refusal
 
-_EXTENSIONS = {"report": (".html", ".htm"), "tables": (".xlsx",), "export_cut_sets": (".csv",)}
+_EXTENSIONS = {"report": (".html", ".htm"), "tables": (".xlsx", ".csv"), "export_cut_sets": (".csv",)}
 
 
 def flag(name: str) -> str:

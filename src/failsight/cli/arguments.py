@@ -89,7 +89,7 @@ def _analyze_flags(command: argparse.ArgumentParser) -> None:
     flag = command.add_argument_group("output").add_argument
     flag("--json", action="store_true", help="print the results as JSON")
     flag("--report", metavar="FILE.html", help="write a self-contained page")
-    flag("--tables", metavar="FILE.xlsx", help="write all tables to a workbook")
+    flag("--tables", metavar="FILE.xlsx", help="write all tables to a workbook, or to a .csv file")
     flag("--pictures", metavar="FOLDER", help="write each diagram and plot to a file of its own")
     flag("--picture-format", choices=("svg", "png"), help="default: svg")
     flag("--export-cut-sets", metavar="FILE.csv", help="write every cut set that --max-order and --cutoff keep")

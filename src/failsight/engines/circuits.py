@@ -1,6 +1,6 @@
 """Questions that are answered on a circuit itself, without a decision diagram."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from operator import and_
 
@@ -20,12 +20,16 @@ def cone(circuit: Circuit, roots: Iterable[int]) -> list[int]:
 
 def evaluate(circuit: Circuit, root: int, masks: Mapping[int, int]) -> int:
     """Evaluate many cases at once: bit i of a variable's mask, and of the answer, is its value in case i."""
+    return evaluate_all(circuit, [root], masks)[0]
+
+
+def evaluate_all(circuit: Circuit, roots: Sequence[int], masks: Mapping[int, int]) -> list[int]:
     values: dict[int, int] = {}
 
     def value(literal: int) -> int:
         return values[literal] if literal > 0 else ~values[-literal]
 
-    for node in cone(circuit, [root]):
+    for node in cone(circuit, roots):
         kind, number, literals = circuit.nodes[node]
         inputs = list(map(value, literals))
         if kind == VARIABLE:
@@ -42,7 +46,7 @@ def evaluate(circuit: Circuit, root: int, masks: Mapping[int, int]) -> int:
             values[node] = reached[number]
         else:
             values[node] = reduce(and_, inputs, -1)
-    return value(root)
+    return list(map(value, roots))
 
 
 def single_causes(circuit: Circuit, root: int) -> list[tuple[int, ...]]:

@@ -1,0 +1,93 @@
+"""Lowers a network by eliminating its nodes one at a time, which lists no paths.
+
+Taking a node out joins each of its predecessors to each of its successors. Sweeping from one end to the other keeps
+few nodes joined at once, so the circuit is small, and the same sweep is a good order for the variables.
+"""
+
+from failsight.engines.boolean.circuit import FALSE, TRUE, Circuit
+from failsight.lowering.logic import Logic, Signal
+from failsight.model.logic import Formula
+from failsight.model.networks import Link, Network
+from failsight.model.problems import refusal
+
+MAX_JOINS = 3_000_000
+
+
+def lower(formula: Formula, logic: Logic) -> Signal:
+    network = formula.detail
+    assert isinstance(network, Network)
+    source, destination = network.between
+    order = _sweep(network)
+    place = {node: index for index, node in enumerate(order)}
+    links = [link for link in network.links() if link.start in place and link.end in place and link.start != link.end]
+    _make_variables(network, links, place, logic)
+
+    def works(member: str | None) -> int:
+        return TRUE if member is None else -logic.signal(member).failed
+
+    routes = _Routes(logic.circuit, order)
+    for link in links:
+        for start, end in (link[:2], link[1::-1])[: 1 + link.both_ways]:
+            # No path needs to re-enter the source or leave the destination.
+            if end != source and start != destination:
+                routes.join(start, end, works(link.member))
+    for node in order:
+        if node not in network.between:
+            logic.lowered.budget.tick()
+            routes.eliminate(node, works(network.nodes.get(node)))
+            if routes.joins > MAX_JOINS:
+                raise refusal(formula.source, f"this network is too densely meshed: it takes over {MAX_JOINS:,} steps")
+    ends = [works(network.nodes.get(node)) for node in network.between]
+    return Signal(-logic.circuit.all_of([*ends, routes.onward[source].get(destination, FALSE)]))
+
+
+def _make_variables(network: Network, links: list[Link], place: dict[str, int], logic: Logic) -> None:
+    members = [(sorted((place[link.start], place[link.end])), link.member) for link in links if link.member]
+    members += [([place[node]] * 2, member) for node, member in network.nodes.items() if node in place]
+    for _, member in sorted(members, key=lambda entry: entry[0]):
+        logic.signal(member)
+    logic.lowered.ordered = True
+
+
+def _sweep(network: Network) -> list[str]:
+    """The nodes that the source can reach, each next one chosen to bring the fewest new ones into play."""
+    nearness = {node: index for index, node in enumerate(network.reachable())}
+    neighbours: dict[str, set[str]] = {node: set() for node in nearness}
+    for start, end, *_ in network.links():
+        if start in nearness and end in nearness:
+            neighbours[start].add(end)
+            neighbours[end].add(start)
+    order: list[str] = []
+    front, met = {network.between[0]}, {network.between[0]}
+    while front:
+        node = min(front, key=lambda each: (len(neighbours[each] - met), nearness[each]))
+        order.append(node)
+        front = (front - {node}) | (neighbours[node] - met)
+        met |= neighbours[node]
+    return order
+
+
+class _Routes:
+    """For each pair of remaining nodes, the literal that says a route through eliminated ones works."""
+
+    def __init__(self, circuit: Circuit, nodes: list[str]) -> None:
+        self.circuit = circuit
+        self.onward: dict[str, dict[str, int]] = {node: {} for node in nodes}
+        self.inward: dict[str, dict[str, int]] = {node: {} for node in nodes}
+        self.joins = 0
+
+    def join(self, start: str, end: str, works: int) -> None:
+        either = self.circuit.any_of(sorted((self.onward[start].get(end, FALSE), works)))
+        self.onward[start][end] = self.inward[end][start] = either
+        self.joins += 1
+
+    def eliminate(self, node: str, works: int) -> None:
+        inward, onward = self.inward.pop(node), self.onward.pop(node)
+        for end in onward:
+            del self.inward[end][node]
+        for start, arriving in inward.items():
+            del self.onward[start][node]
+            for end, leaving in onward.items():
+                if start != end:
+                    # Sorted inputs let the two directions of a two-way route share their gates.
+                    self.join(start, end, self.circuit.all_of(sorted((arriving, works, leaving))))
