@@ -68,7 +68,7 @@ Extremes extremes(const Graph& graph, std::int32_t failed, bool largest, double 
     const Outlook& start = now.back();
     result.failed.push_back(start.failed);
     result.sound.push_back(start.sound);
-    result.settled = start.moving <= 1e-30 * (start.failed > 0 ? start.failed : 1e-100);
+    result.settled = start.moving <= 1e-20 * (start.failed > 0 ? start.failed : 1e-100);
     // What is left of a certain failure would otherwise count as an endless life.
     if (result.settled && start.sound <= 2 * start.moving) result.sound.back() = 0;
     before.swap(now);

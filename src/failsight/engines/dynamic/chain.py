@@ -151,10 +151,10 @@ def _racing(tree: Tree, parents: Links) -> set[int]:
     """The spare gates that share a spare, and whose units in use can be failed by one event."""
     rivals = {tuple(gates) for number in tree if len(gates := _spare_gates(tree, parents, number)) > 1}
     racing: set[int] = set()
-    for gates in rivals:
-        below = {gate: closure(tree[gate].inputs, lambda number: tree[number].inputs) for gate in gates}
+    for group in rivals:
+        below = {gate: closure(tree[gate].inputs, lambda number: tree[number].inputs) for gate in group}
         units: dict[int, set[tuple[int, int]]] = {}
-        for gate in gates:
+        for gate in group:
             for position, unit in enumerate(tree[gate].inputs):
                 for event in _events_below(tree, [unit]):
                     # A spare serves one gate at a time, but a first input serves all the gates that start with it.

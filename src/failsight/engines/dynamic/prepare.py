@@ -19,7 +19,6 @@ from failsight.engines.dynamic.tree import (
     dependencies_of,
     observed_by,
     parents_of,
-    part_of,
 )
 
 
@@ -36,7 +35,8 @@ class Prepared(NamedTuple):
 
 def prepare(given: Tree, roots: Sequence[int]) -> Prepared:
     tree, origins = _with_single_dependents(given)
-    tree = part_of(tree, _influences(tree, roots))
+    relevant = influences(tree, roots)
+    tree = {number: node for number, node in tree.items() if number in relevant}
     wakers, never_dormant, outsiders = _wakers(tree, roots)
     _mark_dormant(tree, wakers)
     _hot_spares_to_votes(tree)
@@ -73,17 +73,17 @@ def _with_single_dependents(given: Tree) -> tuple[Tree, dict[int, int]]:
     return tree, origins
 
 
-def _influences(tree: Tree, roots: Sequence[int]) -> set[int]:
+def influences(tree: Tree, roots: Sequence[int]) -> set[int]:
     """Spare gates and restrictions act on what lies below them, so they count even when no root is above them."""
     parents, dependencies = parents_of(tree), dependencies_of(tree)
     acting = [number for number, node in tree.items() if node.kind == SPARE or node.kind in RESTRICTIONS]
     acted_on = closure(acting, lambda number: tree[number].inputs)
 
-    def influences(number: int) -> list[int]:
+    def direct(number: int) -> list[int]:
         above = [parent for parent in parents[number] if parent in acted_on]
         return [*observed_by(tree[number]), *dependencies[number], *above]
 
-    return closure(roots, influences)
+    return closure(roots, direct)
 
 
 def _wakers(tree: Tree, roots: Sequence[int]) -> tuple[Links, set[int], set[int]]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from failsight.engines.dynamic.tree import DEPENDENCY, EVENT, SPARE, VOTE, Node, Tree, parents_of
+from failsight.engines.dynamic.tree import DEPENDENCY, EVENT, SPARE, VOTE, Node, Tree, is_and, is_or, parents_of
 
 
 def simplify(module: Tree, outputs: Sequence[int]) -> Tree:
@@ -20,22 +20,14 @@ def _private(tree: Tree, pinned: set[int]) -> set[int]:
     return {number for number, parents in parents_of(tree).items() if len(parents) == 1 and number not in pinned}
 
 
-def _is_or(node: Node) -> bool:
-    return node.kind == VOTE and node.number == 1
-
-
-def _is_and(node: Node) -> bool:
-    return node.kind == VOTE and node.number == len(node.inputs)
-
-
 def _flatten(tree: Tree, pinned: set[int]) -> None:
     """Dissolve each OR that only an OR uses, and likewise each AND."""
     private = _private(tree, pinned)
     for number in reversed(list(tree)):
         node = tree.get(number)
-        if node is None or not (_is_or(node) or _is_and(node)):
+        if node is None or not (is_or(node) or is_and(node)):
             continue
-        alike = _is_or if _is_or(node) else _is_and
+        alike = is_or if is_or(node) else is_and
         inputs: dict[int, None] = {}
         pending = list(reversed(node.inputs))
         while pending:
@@ -44,7 +36,7 @@ def _flatten(tree: Tree, pinned: set[int]) -> None:
                 pending.extend(reversed(tree.pop(below).inputs))
             else:
                 inputs[below] = None
-        tree[number] = Node(VOTE, tuple(inputs), 1 if alike is _is_or else len(inputs))
+        tree[number] = Node(VOTE, tuple(inputs), 1 if alike is is_or else len(inputs))
 
 
 def _merge_series(tree: Tree, pinned: set[int]) -> None:
@@ -52,7 +44,7 @@ def _merge_series(tree: Tree, pinned: set[int]) -> None:
     private = _private(tree, pinned)
     merged_into: dict[int, int] = {}
     for number, node in list(tree.items()):
-        if not _is_or(node):
+        if not is_or(node):
             continue
         groups: dict[tuple[int, ...], list[int]] = {}
         for below in node.inputs:

@@ -36,6 +36,14 @@ Tree = dict[int, Node]
 Links = dict[int, list[int]]
 
 
+def is_or(node: Node) -> bool:
+    return node.kind == VOTE and node.number == 1
+
+
+def is_and(node: Node) -> bool:
+    return node.kind == VOTE and node.number == len(node.inputs)
+
+
 def parents_of(tree: Tree) -> Links:
     """The nodes that observe each node. A dependency observes only its trigger."""
     parents: Links = {number: [] for number in tree}
@@ -80,7 +88,3 @@ def components(numbers: Iterable[int], neighbours: Callable[[int], Iterable[int]
             parts.append(closure([number], neighbours))
             seen |= parts[-1]
     return parts
-
-
-def part_of(tree: Tree, members: set[int]) -> Tree:
-    return {number: node for number, node in tree.items() if number in members}

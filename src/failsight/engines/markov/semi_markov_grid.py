@@ -63,7 +63,7 @@ def _shared_out(positions: Array, weights: Array, cells: int) -> Array:
     lower = positions.astype(np.intp)
     part = positions - lower
     shared = np.bincount(lower, weights * (1 - part), cells + 1) + np.bincount(lower + 1, weights * part, cells + 1)
-    return _trimmed(shared[:cells])
+    return _trimmed(shared[:cells].astype(float))
 
 
 def _trimmed(values: Array) -> Array:
@@ -79,7 +79,7 @@ def _positions(times: Array, step: float) -> Array:
 
 
 def _lags(stay: Stay, step: float, cells: int) -> _Lags:
-    rule = stay.rule(step * np.arange(math.ceil(min(cells, stay.reach / step)) + 1))
+    rule = stay.rule(np.arange(math.ceil(min(cells, stay.reach / step)) + 1, dtype=np.float64) * step)
     positions = rule.times.ravel() / step
     leaving, instant = {}, {}
     for target in dict.fromkeys([*stay.targets, stay.delay_target]):

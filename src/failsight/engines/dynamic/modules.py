@@ -1,0 +1,233 @@
+"""Splits a prepared tree into dynamic modules, which become chains, and the static logic above them.
+
+A *cluster* is a connected part in which the order of failures matters. The static logic sees it at its outputs. With
+one output it is a module as it stands. With several, there are two ways: to take the smallest independent part
+around it as the module, which lets symmetry and irrelevance act on it, or to find the joint law of the outputs,
+which keeps all static parts out of the chain. Each is tried in turn, under a growing limit on states.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import NamedTuple
+
+from failsight.engines.budget import BudgetError
+from failsight.engines.dynamic.chain import ModuleChain
+from failsight.engines.dynamic.tree import (
+    OPAQUE,
+    ORDERED,
+    VOTE,
+    Links,
+    Node,
+    Tree,
+    closure,
+    components,
+    dependencies_of,
+    is_and,
+    is_or,
+    observed_by,
+    parents_of,
+)
+
+MOST_PATTERNS = 1024
+"""Of failed outputs in a joint law, each of which takes a variable of the decision diagram."""
+_MOST_OUTPUTS = 32
+_TRIAL_STATES = (20_000, 300_000)
+_ROOT = -1
+
+Solver = Callable[[Tree, Sequence[int], int], ModuleChain]
+"""Gives the chain of a module with these outputs, from at most that many states."""
+
+
+class Module(NamedTuple):
+    tree: Tree
+    outputs: list[int]
+    chain: ModuleChain
+
+
+class ModuleTooLargeError(Exception):
+    def __init__(self, outputs: list[int], cause: BudgetError) -> None:
+        super().__init__(outputs, cause)
+        self.outputs, self.cause = outputs, cause
+
+
+def ordered_part(tree: Tree) -> set[int]:
+    """The nodes that only a chain can follow: dynamic gates, dormant events, and all that can make them fail."""
+    dependencies = dependencies_of(tree)
+    seeds = [number for number, node in tree.items() if node.kind in ORDERED or node.woken_by]
+    return closure(seeds, lambda number: (*observed_by(tree[number]), *dependencies[number]))
+
+
+class Split:
+    """`modules`, and `static`: the nodes above them. `parts` has the gate that each added output is a part of."""
+
+    def __init__(self, tree: Tree, roots: Sequence[int], solve: Solver, states: int) -> None:
+        self._tree, self._solve = tree, solve
+        self._limits = [*(limit for limit in _TRIAL_STATES if limit < states), states]
+        self._rank = {number: place for place, number in enumerate(tree)}
+        self._first_free = max(tree) + 1
+        self._parents, self._dependencies = parents_of(tree), dependencies_of(tree)
+        for root in roots:
+            self._parents[root].append(_ROOT)
+        self._find_clusters()
+        self._find_blocks(roots)
+        self.modules: list[Module] = []
+        self.parts: dict[int, int] = {}
+        self._absorbed: set[int] = set()
+        self._regrouped: dict[tuple[int, int], int] = {}
+        self._solve_all()
+        self.static = {n: self._regroup(n, node) for n, node in tree.items() if n not in self._absorbed}
+
+    def _below(self, number: int) -> tuple[int, ...]:
+        return (*observed_by(self._tree[number]), *self._dependencies[number])
+
+    def _above(self, number: int) -> list[int]:
+        node = self._tree[number]
+        return [*self._parents[number], *node.inputs[len(observed_by(node)) :]]
+
+    def _find_clusters(self) -> None:
+        ordered = ordered_part(self._tree)
+        links: Links = {number: [] for number in ordered}
+        for number in ordered:
+            for other in (*self._below(number), *self._tree[number].woken_by):
+                links[number].append(other)
+                links[other].append(number)
+        clusters = components(sorted(ordered), links.__getitem__)
+        self._clusters = {min(cluster): cluster for cluster in clusters}
+        self._leader = {number: leader for leader, cluster in self._clusters.items() for number in cluster}
+        self._outputs = {
+            leader: sorted((n for n in cluster if not cluster.issuperset(self._parents[n])), key=self._rank.__getitem__)
+            for leader, cluster in self._clusters.items()
+        }
+
+    def _find_blocks(self, roots: Sequence[int]) -> None:
+        """Hopcroft and Tarjan's search for cut vertices, with each cluster as one vertex."""
+        links: Links = {_ROOT: []}
+        for number in (_ROOT, *(number for number in self._tree if number not in self._leader)):
+            for below in roots if number == _ROOT else self._below(number):
+                other = self._leader.get(below, below)
+                links.setdefault(number, []).append(other)
+                links.setdefault(other, []).append(number)
+        found, low, came_from = {_ROOT: 0}, {_ROOT: 0}, {_ROOT: _ROOT}
+        stack = [(_ROOT, iter(links[_ROOT]))]
+        while stack:
+            number, others = stack[-1]
+            if (other := next(others, _ROOT - 1)) < _ROOT:
+                stack.pop()
+                low[came_from[number]] = min(low[came_from[number]], low[number])
+            elif other in found:
+                low[number] = min(low[number], found[other])
+            else:
+                found[other] = low[other] = len(found)
+                came_from[other] = number
+                stack.append((other, iter(links[other])))
+        # A block hangs from its cut vertex, and is known by the first vertex that was found in it.
+        self._block: dict[int, int] = {}
+        self._blocks: Links = {}
+        for number in list(found)[1:]:
+            before = came_from[number]
+            self._block[number] = number if low[number] >= found[before] else self._block[before]
+            self._blocks.setdefault(self._block[number], []).append(number)
+        self._came_from = came_from
+
+    def _solve_all(self) -> None:
+        """Outer blocks come first, since a module takes in all that hangs from it."""
+        for block, members in self._blocks.items():
+            shared = [n for n in members if len(self._outputs.get(n, ())) > 1 and n not in self._absorbed]
+            if shared:
+                self._solve_shared(block, shared)
+        for leader, outputs in self._outputs.items():
+            if outputs and leader not in self._absorbed:
+                self._adopt(self._attempt(self._subtree(self._clusters[leader]), outputs, self._limits[-1]))
+        self._absorbed.update(self._leader)
+
+    def _solve_shared(self, block: int, leaders: list[int]) -> None:
+        around = self._independent_part(block)
+        jointly = all(len(self._outputs[leader]) <= _MOST_OUTPUTS for leader in leaders)
+        failure = ModuleTooLargeError(self._outputs[leaders[0]], _unfit_for_joint_law())
+        for limit in self._limits:
+            if around is not None:
+                try:
+                    return self._enclose(*around, limit)
+                except ModuleTooLargeError as error:
+                    failure = error
+            if jointly:
+                try:
+                    found = [self._attempt(self._subtree(self._clusters[n]), self._outputs[n], limit) for n in leaders]
+                except ModuleTooLargeError as error:
+                    failure = error
+                    continue
+                if all(len(each.chain.patterns) <= MOST_PATTERNS and not each.chain.has_choices for each in found):
+                    for module in found:
+                        self._adopt(module)
+                    return None
+                jointly = False
+                if around is None:
+                    failure = ModuleTooLargeError(self._outputs[leaders[0]], _unfit_for_joint_law())
+        raise failure
+
+    def _independent_part(self, block: int) -> tuple[int, tuple[int, ...], set[int]] | None:
+        """The lowest gate, those of its inputs, and the nodes below them, that hold `block` and nothing else uses."""
+        while (top := self._came_from[block]) != _ROOT:
+            gate = self._tree[top]
+            inputs = gate.inputs
+            if gate.kind == VOTE and (is_or(gate) or is_and(gate)):
+                members = (n for leader in self._blocks[block] for n in self._outputs.get(leader, [leader]))
+                inputs = tuple(n for n in members for parent in self._parents[n] if parent == top)
+            inside = closure(inputs, self._needs)
+            if gate.kind == OPAQUE or any(self._tree[number].kind == OPAQUE for number in inside):
+                return None
+            closed = all(other in inside or other == top for number in inside for other in self._above(number))
+            if gate.kind == VOTE and closed and top not in inside and self._blocks[block][0] in inside:
+                return top, inputs, inside
+            block = self._block[top]
+        return None
+
+    def _needs(self, number: int) -> Iterable[int]:
+        """A cluster comes as a whole, by way of its leader."""
+        if number in self._leader:
+            return self._clusters.get(number, [self._leader[number]])
+        return self._below(number)
+
+    def _enclose(self, top: int, inputs: tuple[int, ...], inside: set[int], limit: int) -> None:
+        gate, tree = self._tree[top], self._subtree(inside)
+        if len(inputs) == len(gate.inputs):
+            output, tree[top] = top, gate
+        else:
+            output = self._first_free + len(self.parts)
+            tree[output] = Node(VOTE, inputs, 1 if is_or(gate) else len(inputs))
+        module = self._attempt(tree, [output], limit, shown=[top])
+        # What was solved on its own before this part was found to need it is solved again as a piece of it.
+        if not self._absorbed.isdisjoint(inside):
+            self.modules = [each for each in self.modules if inside.isdisjoint(each.tree)]
+        self._adopt(module)
+        if output != top:
+            self.parts[output] = top
+            self._regrouped.update({(top, below): output for below in inputs})
+
+    def _subtree(self, members: set[int]) -> Tree:
+        return {number: self._tree[number] for number in sorted(members, key=self._rank.__getitem__)}
+
+    def _attempt(self, tree: Tree, outputs: list[int], limit: int, shown: list[int] | None = None) -> Module:
+        try:
+            return Module(tree, outputs, self._solve(tree, outputs, limit))
+        except BudgetError as error:
+            if error.resource == "time":
+                raise
+            raise ModuleTooLargeError(shown or outputs, error) from None
+
+    def _adopt(self, module: Module) -> None:
+        self.modules.append(module)
+        self._absorbed.update(module.tree)
+
+    def _regroup(self, number: int, node: Node) -> Node:
+        if not any((number, below) in self._regrouped for below in node.inputs):
+            return node
+        inputs = tuple(dict.fromkeys(self._regrouped.get((number, below), below) for below in node.inputs))
+        return Node(VOTE, inputs, 1 if is_or(node) else len(inputs))
+
+
+def _unfit_for_joint_law() -> BudgetError:
+    return BudgetError(
+        "states",
+        "it is seen at several points of logic that no chain can hold, and has no joint law there: it can fail in more "
+        f"than {MOST_PATTERNS:,} patterns, or the order of simultaneous failures matters",
+    )

@@ -1,0 +1,279 @@
+"""Reads dynamic fault trees in the Galileo format, as Storm reads them."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from failsight.formats.reading import Reading
+from failsight.model.components import Component
+from failsight.model.dependencies import Dependency
+from failsight.model.element import Element
+from failsight.model.expression import Expression, QuantityError, call, number
+from failsight.model.lives import Gamma, Lognormal, Weibull
+from failsight.model.logic import Formula, Gate
+from failsight.model.notation import parse
+from failsight.model.problems import ModelError, Source, listing, refusal, suggestion
+from failsight.model.validation import MAX_ERRORS
+
+_TOKEN = re.compile(
+    r"""(?P<skipped>[^\S\n]+|//[^\n]*|/\*.*?\*/) | (?P<newline>\n) | (?P<end>;) | (?P<open>/\*)
+    | "(?P<name>[^"\n]*)" | [“„](?P<typeset>[^“”"\n]*)[”“] | (?P<word>(?:[^\s;"/]|/(?![/*]))+) | (?P<stray>")""",
+    re.VERBOSE | re.DOTALL,
+)
+_VOTE = re.compile(r"vot([0-9]{1,9})|([0-9]{1,9})of([0-9]{1,9})")
+_ATTRIBUTE = re.compile(r"(?:^| )([A-Za-z_]+) ?= ?")
+_REPAIR = re.compile(r".*insp.*|ru|fcfs|r?u?_?(?:fcfs|prio|nd)|repair\w*|rep\d*|.*rep[0-9].*|rdep.*")
+
+_GATES = {
+    "and": "and",
+    "or": "or",
+    **{f"{kind}{suffix}": kind for kind in ("pand", "por") for suffix in ("", "-incl", "<=")},
+    **{f"{kind}{suffix}": f"{kind}_strict" for kind in ("pand", "por") for suffix in ("-excl", "<")},
+    # The events' own dormancies decide, whatever the gate is called.
+    **dict.fromkeys(("wsp", "csp", "hsp", "spare"), "warm_spare"),
+}
+_RESTRICTIONS = {"seq": "sequence", "mutex": "exclusive"}
+_USUAL_DORMANCY = {"csp": 0.0, "hsp": 1.0}
+_LAWS = (("lambda",), ("prob",), ("shape", "rate"), ("mean", "stddev"))
+_WITHOUT_EFFECT = {"cov": "coverage", "res": "restoration"}
+_ATTRIBUTES = (*(key for law in _LAWS for key in law), "phases", "dorm", "interval", "repl", "repair", *_WITHOUT_EFFECT)
+
+
+class _Token(NamedTuple):
+    text: str
+    line: int
+    quoted: bool
+
+
+def read(path: str, reading: Reading) -> None:
+    _Reader(path, reading).read(list(_statements(reading.text(path), path)))
+
+
+def _statements(text: str, path: str) -> Iterator[list[_Token]]:
+    line = 1
+    tokens: list[_Token] = []
+    for match in _TOKEN.finditer(text):
+        kind = match.lastgroup or ""
+        if kind in ("name", "typeset", "word"):
+            tokens.append(_Token(match[kind], line, kind != "word"))
+        elif kind == "end" and tokens:
+            yield tokens
+            tokens = []
+        elif kind in ("open", "stray"):
+            raise refusal(
+                Source(path, line), f"this {'comment' if kind == 'open' else 'quotation mark'} is never closed"
+            )
+        line += match[0].count("\n")
+    if tokens:
+        raise refusal(Source(path, tokens[-1].line), "a semicolon is missing at the end of this line")
+
+
+def _is_keyword(token: _Token, keyword: str) -> bool:
+    return not token.quoted and token.text.lower() == keyword
+
+
+def _type_of(tokens: list[_Token]) -> str:
+    return tokens[1].text.lower() if len(tokens) > 1 and not tokens[1].quoted else ""
+
+
+def _is_dependency(kind: str) -> bool:
+    return kind == "fdep" or kind.startswith("pdep") or kind in _RESTRICTIONS
+
+
+class _Reader:
+    def __init__(self, path: str, reading: Reading) -> None:
+        self._path, self._reading = path, reading
+        self._top: _Token | None = None
+        self._dependencies: set[str] = set()
+        self._dormancies: dict[str, Expression | None] = {}
+        self._has_spares = False
+        self._without_effect: dict[str, list[_Token]] = {}
+
+    def read(self, statements: list[list[_Token]]) -> None:
+        self._dependencies = {tokens[0].text for tokens in statements if _is_dependency(_type_of(tokens))}
+        spare_gates = [tokens for tokens in statements if _GATES.get(_type_of(tokens)) == "warm_spare"]
+        self._has_spares = bool(spare_gates)
+        for tokens in statements:
+            try:
+                self._statement(tokens)
+            except ModelError as error:
+                self._reading.errors += error.problems
+                self._reading.unreadable.update(token.text for token in tokens[: 1 + _is_keyword(tokens[0], "param")])
+                if len(self._reading.errors) >= MAX_ERRORS:
+                    raise refusal(self._at(tokens[0]), f"reading stopped after {MAX_ERRORS} errors") from None
+        if self._top is None:
+            self._reading.error(
+                Source(self._path, 1), 'the top event is not named; add a line such as toplevel "System";'
+            )
+        self._warn_of_dormancies(spare_gates)
+        for key, events in self._without_effect.items():
+            names = listing([repr(event.text) for event in events], 3)
+            self._reading.warn(
+                self._at(events[0]), f"{key} ({_WITHOUT_EFFECT[key]}) has no effect; it is given for {names}"
+            )
+
+    def _at(self, token: _Token) -> Source:
+        return Source(self._path, token.line)
+
+    def _fault(self, token: _Token, message: str) -> ModelError:
+        return refusal(self._at(token), message)
+
+    def _statement(self, tokens: list[_Token]) -> None:
+        first = tokens[0]
+        if _is_keyword(first, "toplevel"):
+            return self._toplevel(tokens)
+        if _is_keyword(first, "param"):
+            return self._parameter(tokens)
+        self._check_end(tokens)
+        if not first.text.strip():
+            raise self._fault(first, "a name cannot be empty")
+        kind = _type_of(tokens)
+        if not kind:
+            raise self._fault(
+                first, f"{first.text!r} must be followed by a gate type, or by attributes such as lambda="
+            )
+        element: Element
+        if _is_dependency(kind):
+            element = self._dependency(tokens)
+        elif kind in _GATES or _VOTE.fullmatch(kind):
+            element = self._gate(tokens)
+        elif "=" in kind or (len(tokens) > 2 and tokens[2].text.startswith("=")):
+            element = self._event(tokens)
+        elif _REPAIR.fullmatch(kind[:100]):
+            what = "an inspection" if "insp" in kind else "a repair or maintenance element"
+            raise self._fault(first, f"{first.text!r} is {what} ({tokens[1].text}), which is not supported")
+        else:
+            hint = suggestion(kind, [*_GATES, *_RESTRICTIONS, "fdep"])
+            raise self._fault(tokens[1], f"{first.text!r} has the unknown type {tokens[1].text[:40]!r}{hint}")
+        return self._reading.add(element)
+
+    def _check_end(self, tokens: list[_Token]) -> None:
+        """A statement may run over several lines, but not into the next definition."""
+        for before, token, after in zip(tokens, tokens[1:], tokens[2:], strict=False):
+            kind = "" if after.quoted else after.text.lower()
+            defines = kind in _GATES or _is_dependency(kind) or _VOTE.fullmatch(kind) or "=" in kind
+            if token.line > before.line and defines and (token.quoted or "=" not in token.text):
+                self._reading.unreadable.add(token.text)
+                raise self._fault(before, "a semicolon is missing at the end of this line")
+
+    def _toplevel(self, tokens: list[_Token]) -> None:
+        earlier, self._top = self._top, tokens[0]
+        self._check_end(tokens[1:])
+        if earlier is not None:
+            raise self._fault(tokens[0], f"toplevel is given twice: first on line {earlier.line}")
+        if len(tokens) != 2:
+            raise self._fault(tokens[0], "toplevel takes one name, and then a semicolon")
+        self._reading.set_header("top", (tokens[1].text,), self._at(tokens[0]))
+
+    def _parameter(self, tokens: list[_Token]) -> None:
+        if len(tokens) != 2:
+            raise self._fault(tokens[0], "param takes one name, and then a semicolon")
+        self._reading.declare(tokens[1].text, self._at(tokens[0]))
+
+    def _gate(self, tokens: list[_Token]) -> Gate:
+        name, kind, count = tokens[0], _type_of(tokens), 0
+        # A dependency has no output of its own. Some tools draw it under a gate all the same.
+        inputs = [token for token in tokens[2:] if token.text not in self._dependencies]
+        if vote := _VOTE.fullmatch(kind):
+            count = int(vote[1] or vote[2])
+            if vote[3] and int(vote[3]) != len(tokens) - 2:
+                raise self._fault(name, f"{name.text!r} is a {kind} gate, but has {len(tokens) - 2} inputs")
+        formula = Formula(
+            operator=_GATES.get(kind, "atleast"),
+            inputs=tuple(token.text for token in inputs),
+            count=count,
+            source=self._at(name),
+            lines={f"inputs/{token.text}": token.line for token in inputs if token.line != name.line},
+        )
+        return Gate(name=name.text, formula=formula, source=self._at(name))
+
+    def _dependency(self, tokens: list[_Token]) -> Dependency:
+        name, kind = tokens[0], _type_of(tokens)
+        members = tuple(token.text for token in tokens[2:])
+        keys: dict[str, Any]
+        if kind in _RESTRICTIONS:
+            keys = {_RESTRICTIONS[kind]: members}
+        elif len(members) < 2:
+            raise self._fault(name, f"dependency {name.text!r} needs a trigger and at least one event that it fails")
+        else:
+            keys = {"trigger": members[0], "fails": members[1:]}
+        if kind.startswith("pdep"):
+            if not kind.startswith("pdep="):
+                raise self._fault(name, f"dependency {name.text!r} needs its probability, as in pdep=0.3")
+            keys["probability"] = self._quantity(name, "pdep", tokens[1].text.removeprefix(tokens[1].text[:5]))
+        return Dependency(name=name.text, source=self._at(name), **keys)
+
+    def _quantity(self, name: _Token, key: str, text: str) -> Expression:
+        try:
+            return parse(text)
+        except QuantityError as error:
+            raise self._fault(name, f"{name.text!r}: {key}={text[:40]} cannot be read: {error}") from None
+
+    def _attributes(self, tokens: list[_Token]) -> dict[str, Expression]:
+        name = tokens[0]
+        before, *pairs = _ATTRIBUTE.split(" ".join(token.text for token in tokens[1:]))
+        if before:
+            raise self._fault(name, f"{name.text!r}: {before[:40]!r} is neither a gate type nor an attribute")
+        given: dict[str, Expression] = {}
+        for key, text in zip(map(str.lower, pairs[::2]), pairs[1::2], strict=True):
+            if key not in _ATTRIBUTES:
+                raise self._fault(
+                    name, f"{name.text!r} has the unknown attribute {key!r}{suggestion(key, _ATTRIBUTES)}"
+                )
+            if key in given:
+                raise self._fault(name, f"{name.text!r} gives {key} twice")
+            given[key] = self._quantity(name, key, text)
+        return given
+
+    def _event(self, tokens: list[_Token]) -> Component:
+        name, given = tokens[0], self._attributes(tokens)
+        for key, neutral, what in (("repair", 0, "repair"), ("repl", 1, "replication")):
+            if key in given and _plain(given[key]) != neutral:
+                raise self._fault(name, f"{name.text!r} has {key}={given[key].text}, but {what} is not supported")
+        for key in given.keys() & _WITHOUT_EFFECT.keys():
+            self._without_effect.setdefault(key, []).append(name)
+        keys = self._law(name, given)
+        dormancy = given.get("dorm")
+        if dormancy is not None and not 0 <= (_plain(dormancy) or 0) <= 1:
+            raise self._fault(name, f"{name.text!r}: dorm={dormancy.text} is outside 0..1")
+        if "prob" not in given:
+            self._dormancies[name.text] = dormancy
+            if self._has_spares:
+                keys["dormancy"] = dormancy or number(1)
+        return Component(name=name.text, source=self._at(name), **keys)
+
+    def _law(self, name: _Token, given: dict[str, Expression]) -> dict[str, Any]:
+        laws = [law for law in _LAWS if not given.keys().isdisjoint(law)]
+        if len(laws) != 1 or not given.keys() >= set(laws[0]) or ("phases" in given and "lambda" not in given):
+            options = "lambda (with or without phases), prob, shape and rate, or mean and stddev"
+            raise self._fault(name, f"{name.text!r} needs exactly one law: {options}")
+        source = self._at(name)
+        if "prob" in given:
+            return {"probability": given["prob"]}
+        if "shape" in given:
+            return {"weibull": Weibull(shape=given["shape"], scale=given["rate"], source=source)}
+        if "mean" in given:
+            return {"lognormal": Lognormal(median=call("exp", given["mean"]), sigma=given["stddev"], source=source)}
+        rate, phases = given["lambda"], _plain(given.get("phases", number(1)))
+        if phases is None or not 1 <= phases < 1e9 or phases != round(phases):
+            raise self._fault(name, f"{name.text!r}: phases must be a whole number from 1 up")
+        if phases == 1 or _plain(rate) == 0:
+            return {"rate": rate}
+        return {"gamma": Gamma(shape=given["phases"], scale=call("div", 1, rate), source=source)}
+
+    def _warn_of_dormancies(self, spare_gates: list[list[_Token]]) -> None:
+        for tokens in spare_gates:
+            kind = _type_of(tokens)
+            for spare in (token for token in tokens[3:] if token.text in self._dormancies):
+                dormancy = self._dormancies[spare.text]
+                subject = f"spare {spare.text!r} of the {kind} gate {tokens[0].text!r}"
+                if dormancy is None and kind != "hsp":
+                    self._reading.warn(self._at(spare), f"{subject} has no dorm, and so ages as if it were in use")
+                elif dormancy is not None and kind in _USUAL_DORMANCY and _plain(dormancy) != _USUAL_DORMANCY[kind]:
+                    self._reading.warn(
+                        self._at(spare), f"{subject} has dorm={dormancy.text}, which overrides the gate's type"
+                    )
+
+
+def _plain(expression: Expression) -> float | None:
+    return expression.value if expression.operator == "number" else None

@@ -1,0 +1,98 @@
+"""The laws of the variables that stand for dynamic modules."""
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from failsight.engines.budget import Budget
+from failsight.engines.dynamic.chain import ModuleChain
+from failsight.engines.dynamic.course import Array, Bound, JointCourse, markov_chain
+from failsight.lowering.laws.base import Law, Pair
+from failsight.model.maths import Numbers
+
+# At time 0 a condition may have no chance yet, but a rate. The system's frequency then needs the limit from later times.
+_MOMENT = 1e-60
+
+
+def _shaped(time: Numbers, rows: Callable[[Array], Sequence[Sequence[float] | Array] | Array]) -> list[Numbers]:
+    """Each of the rows over flattened times, in the shape of `time`."""
+    times = np.asarray(time, dtype=float)
+    found = [np.asarray(row).reshape(times.shape) for row in rows(times.ravel())]
+    return found if times.ndim else [float(value) for value in found]
+
+
+class ModuleLaw(Law):
+    """The output of a module in which the order of simultaneous failures makes no difference."""
+
+    def __init__(self, module: ModuleChain, budget: Budget) -> None:
+        self._chain = markov_chain(module, budget)
+        self.constant = self._chain.rates.count == 0
+
+    def at(self, time: Numbers) -> Pair:
+        failed, sound, _ = _shaped(time, self._chain.curve)
+        return failed, sound
+
+    def frequency(self, time: Numbers) -> Numbers:
+        return _shaped(time, self._chain.curve)[2]
+
+    def final(self) -> Pair:
+        return self._chain.steady()[:2]
+
+
+class BoundLaw(Law):
+    """The worst order of simultaneous failures, with the best as its `optimistic` law."""
+
+    method = "bounds"
+
+    def __init__(self, module: ModuleChain, budget: Budget, *, largest: bool = True) -> None:
+        self._bound = Bound(module, budget, largest=largest)
+        self.optimistic = BoundLaw(module, budget, largest=False) if largest else None
+
+    def at(self, time: Numbers) -> Pair:
+        failed, sound = _shaped(time, self._bound.at)
+        return failed, sound
+
+    def final(self) -> Pair:
+        return self._bound.final()
+
+
+class ConditionalLaw(Law):
+    """One output of a module, given the states of the outputs before it. The arguments are labels of patterns.
+
+    It can fall as well as rise, so its frequency is its signed derivative.
+    """
+
+    def __init__(self, course: JointCourse, failed: Sequence[int], sound: Sequence[int]) -> None:
+        self._course, self._sides = course, (failed, sound)
+
+    @cached_property
+    def _measures(self) -> list[Array]:
+        return [measure for side in self._sides for measure in self._course.measures(side)]
+
+    def at(self, time: Numbers) -> Pair:
+        failed, sound = _shaped(time, lambda times: _shares(self._course.at(self._measures[::3], times + _MOMENT)))
+        return failed, sound
+
+    def frequency(self, time: Numbers) -> Numbers:
+        return _shaped(time, self._derivative)[0]
+
+    def final(self) -> Pair:
+        failed, sound = _shares(self._course.limit(self._measures[::3]))
+        return float(failed), float(sound)
+
+    def _derivative(self, times: Array) -> Array:
+        failed, into_failed, from_failed, sound, into_sound, from_sound = self._course.at(
+            self._measures, times + _MOMENT
+        )
+        share, rest = _shares(np.array([failed, sound]))
+        total = failed + sound
+        change = (into_failed - from_failed) * rest - (into_sound - from_sound) * share
+        return np.array([change / np.where(total > 0, total, 1.0)])
+
+
+def _shares(chances: Array) -> Array:
+    """Where the condition cannot hold, any value will do."""
+    total = chances[0] + chances[1]
+    divisor = np.where(total > 0, total, 1.0)
+    return np.array([chances[0] / divisor, np.where(total > 0, chances[1] / divisor, 1.0)])

@@ -1,0 +1,67 @@
+"""Unrolls loops among dependencies, so that nothing fails without a first cause outside the loop."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from failsight.engines.dynamic.tree import closure
+from failsight.model.logic import Formula, Gate
+
+MOST_GATES = 1_000_000
+_NEVER = Formula(operator="constant", count=0)
+_MONOTONE = frozenset({"or", "and", "atleast", "series", "parallel", "needs"})
+
+
+def without_loops(gates: Mapping[str, Gate], fresh: Callable[[str], str]) -> Iterator[Gate]:
+    """Gates that take the place of those in loops. `fresh` makes an unused name from a wish."""
+    below = {name: [each for each in gate.inputs() if each in gates] for name, gate in gates.items()}
+    for loop in _loops(below):
+        yield from _unrolled([gates[name] for name in loop], fresh)
+
+
+def _loops(below: Mapping[str, list[str]]) -> Iterator[list[str]]:
+    """Kosaraju's strongly connected parts, each with inputs first as far as that can be."""
+    finished: dict[str, int] = {}
+    seen: set[str] = set()
+    stack: list[tuple[str | None, Iterator[str]]] = [(None, iter(below))]
+    while stack:
+        name, others = stack[-1]
+        if (other := next((each for each in others if each not in seen), None)) is not None:
+            seen.add(other)
+            stack.append((other, iter(below[other])))
+            continue
+        stack.pop()
+        if name is not None:
+            finished[name] = len(finished)
+    names = list(finished)
+    above: list[list[int]] = [[] for _ in names]
+    for user, inputs in below.items():
+        for each in inputs:
+            above[finished[each]].append(finished[user])
+    placed: set[int] = set()
+    for last in reversed(range(len(names))):
+        if last not in placed:
+            part = closure([last], lambda number: (user for user in above[number] if user not in placed))
+            placed |= part
+            if len(part) > 1 or last in above[last]:
+                yield [names[number] for number in sorted(part)]
+
+
+def _unrolled(loop: Sequence[Gate], fresh: Callable[[str], str]) -> Iterator[Gate]:
+    """Each round takes from the round before what it needs too early. All is settled after one round for each such."""
+    places = {gate.name: place for place, gate in enumerate(loop)}
+    early = {name for gate in loop for name in gate.inputs() if places.get(name, -1) >= places[gate.name]}
+    if (len(early) + 1) * len(loop) > MOST_GATES:
+        raise loop[0].refusal(f"unrolling its loop of dependencies takes more than the limit of {MOST_GATES:,} gates")
+    for gate in loop:
+        if any(each.operator not in _MONOTONE or each.copies or each.logic != "normal" for each in gate.formula.walk()):
+            raise gate.refusal("it lies on a loop of dependencies, which may pass only through or, and and votes")
+    latest: dict[str, str | Formula] = dict.fromkeys(places, _NEVER)
+
+    def renamed(formula: Formula) -> Formula:
+        inputs = (latest.get(each, each) if isinstance(each, str) else renamed(each) for each in formula.inputs)
+        return formula.replace(inputs=tuple(inputs))
+
+    for left in reversed(range(len(early) + 1)):
+        for gate in loop:
+            name = fresh(f"{gate.name}/{left}") if left else gate.name
+            yield gate.replace(name=name, formula=renamed(gate.formula))
+            latest[gate.name] = name

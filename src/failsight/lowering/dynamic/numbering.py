@@ -1,0 +1,193 @@
+"""A model's elements as the numbered nodes that the dynamic engine takes."""
+
+from collections.abc import Sequence
+
+from failsight.engines.dynamic.tree import (
+    DEPENDENCY,
+    EVENT,
+    MUTEX,
+    OPAQUE,
+    ORDERED,
+    PRIORITY_AND,
+    PRIORITY_OR,
+    SEQUENCE,
+    SPARE,
+    VOTE,
+    Node,
+    Tree,
+    closure,
+)
+from failsight.lowering.logic import Logic
+from failsight.model.components import Component
+from failsight.model.dependencies import Dependency
+from failsight.model.element import Element, HouseEvent
+from failsight.model.logic import Formula, Gate
+
+MOST_PHASES = 10_000
+
+_PRIORITIES = {"pand": PRIORITY_AND, "pand_strict": PRIORITY_AND, "por": PRIORITY_OR, "por_strict": PRIORITY_OR}
+_DORMANCIES = {"cold_spare": 0.0, "warm_spare": None, "hot_spare": 1.0}
+_BEYOND_CHAINS = {
+    **dict.fromkeys(("repair_time", "repair_rate"), "is repaired"),
+    "test_interval": "is tested",
+    **{life: f"has a {life} life" for life in ("weibull", "lognormal", "bathtub")},
+}
+
+
+class Numbering:
+    """Every element that can be an input, every inline formula and every dependency has a number."""
+
+    def __init__(self, logic: Logic, roots: Sequence[str]) -> None:
+        self._logic, model = logic, logic.model
+        self.tree: Tree = {}
+        self.numbers: dict[str, int] = {}
+        self.owners: list[Element] = []
+        """Each node's element, or the gate in which it is written."""
+        self.formulas: dict[int, Formula] = {}
+        self._bound: set[int] = set()
+        self.obstacles: dict[int, str] = {}
+        """Why no chain can hold a node, as the end of a sentence."""
+        # A copy has components of its own, which nothing outside it can claim.
+        for element in model.below(roots if logic.copied else [n for n, e in model.named.items() if e.is_input]):
+            number = self._formula(element.formula, element) if isinstance(element, Gate) else self._leaf(element)
+            self.numbers[element.name] = number
+            if (bond := self._bond(element.name)) is not None:
+                if self.tree[number].kind in ORDERED:
+                    raise element.refusal(f"it {bond}, which cannot be combined with a dynamic gate")
+                self._bound.add(number)
+                self.tree[number], self.obstacles[number] = Node(OPAQUE, self.tree[number].inputs), bond
+        for dependency in () if logic.copied else model.all(Dependency).values():
+            self._dependency(dependency)
+        self.roots = [self.numbers[name] for name in roots if name in self.numbers]
+
+    def is_inline(self, number: int) -> bool:
+        return number in self.formulas and self.numbers[self.owners[number].name] != number
+
+    def is_bound(self, number: int) -> bool:
+        """Whether another kind of dependence, such as a crew, lowers the node."""
+        return number in self._bound
+
+    def _add(self, node: Node, owner: Element, obstacle: str | None = None) -> int:
+        number = len(self.owners)
+        self.owners.append(owner)
+        self.tree[number] = node if obstacle is None else Node(OPAQUE, node.inputs)
+        if obstacle is not None:
+            self.obstacles[number] = obstacle
+        return number
+
+    def _formula(self, formula: Formula, gate: Gate) -> int:
+        given = formula.inputs if formula.copies is None else ()
+        inputs = tuple(self.numbers[each] if isinstance(each, str) else self._formula(each, gate) for each in given)
+        node = _gate_node(formula, inputs)
+        obstacle = None
+        if formula.copies is not None or formula.logic != "normal":
+            obstacle = "has copies" if formula.copies is not None else f"has {formula.logic} logic"
+        elif node.kind == OPAQUE:
+            obstacle = f"uses {formula.operator}"
+        number = self._add(node, gate, obstacle)
+        self.formulas[number] = formula
+        return number
+
+    def _leaf(self, element: Element) -> int:
+        if isinstance(element, HouseEvent):
+            return self._add(Node(EVENT, probability=float(element.value)), element)
+        if isinstance(element, Component):
+            return self._add(Node(EVENT), element, self._obstacle(element))
+        inputs = tuple(self.numbers[name] for name in element.inputs())
+        return self._add(Node(OPAQUE, inputs), element, f"is a {element.noun}")
+
+    def _bond(self, name: str) -> str | None:
+        for binder in self._logic.model.couplings.get(name, ()):
+            if not isinstance(binder, Dependency):
+                return f"is bound by {binder.noun} {binder.name!r}"
+        return "is solved together with a crew or a common cause" if self._logic.is_claimed(name) else None
+
+    def _obstacle(self, component: Component) -> str | None:
+        values = self._logic.values
+        if component.has_detection:
+            return "has more states than sound and failed"
+        for key in component.given(*_BEYOND_CHAINS):
+            return _BEYOND_CHAINS[key]
+        if component.probability is not None:
+            return "has a probability that changes with time" if values.traits(component.probability).timed else None
+        if component.gamma is not None:
+            shape = values.number(component.gamma.shape)
+            whole = shape == round(shape) and shape <= MOST_PHASES
+            return None if whole else f"has a gamma life whose shape is not a whole number up to {MOST_PHASES:,}"
+        return None if component.rate is not None else "has no failure data"
+
+    def _dependency(self, dependency: Dependency) -> None:
+        inputs = tuple(self.numbers[name] for name in dependency.members)
+        if dependency.trigger is None:
+            self._add(Node(SEQUENCE if dependency.sequence else MUTEX, inputs), dependency)
+        else:
+            probability = self._logic.values.number(dependency.probability, 1.0)
+            self._add(Node(DEPENDENCY, inputs, probability=probability), dependency)
+
+    def add_figures(self, numbers: set[int]) -> None:
+        """Give rates and probabilities to the components among `numbers`."""
+        values = self._logic.values
+        waiting = self._waiting_for(numbers)
+        for number in sorted(numbers):
+            component = self.owners[number] if number < len(self.owners) else None
+            if not isinstance(component, Component):
+                continue
+            node = self.tree[number]
+            if node.kind == OPAQUE:
+                # Its rate is a token: all that counts is whether waiting would change it.
+                node = node._replace(rate=1.0)
+            elif component.gamma is not None:
+                phases, scale = values.number(component.gamma.shape), values.number(component.gamma.scale)
+                node = Node(
+                    EVENT, number=int(phases), rate=1 / scale, probability=values.number(component.on_demand, 0)
+                )
+            else:
+                probability = values.number(component.probability or component.on_demand, 0)
+                node = Node(EVENT, rate=values.number(component.rate, 0), probability=probability)
+            dormancy = self._dormancy(component, waiting.get(number, [])) if node.rate else 1.0
+            self.tree[number] = node._replace(dormant_rate=node.rate * dormancy)
+
+    def _waiting_for(self, numbers: set[int]) -> dict[int, list[int]]:
+        """For each node, the nearest spare gates of which it is a spare, or a part of one."""
+
+        def starts_with(number: int) -> tuple[int, ...]:
+            node = self.tree[number]
+            return node.inputs[:1] if node.kind == SPARE else node.inputs
+
+        waiting: dict[int, list[int]] = {}
+        for gate, node in self.tree.items():
+            if node.kind == SPARE and gate in numbers:
+                for number in closure(node.inputs[1:], starts_with):
+                    waiting.setdefault(number, []).append(gate)
+        for gate, outer in waiting.items():
+            if self.tree[gate].kind == SPARE and self._is_cold(outer[0]) and not self._is_cold(gate):
+                message = f"the spares of {self.owners[gate].name!r} age even while it waits as a cold spare"
+                self._logic.lowered.warn(self.formulas[gate].source, message)
+        return waiting
+
+    def _is_cold(self, gate: int) -> bool:
+        return self.formulas[gate].operator == "cold_spare"
+
+    def _dormancy(self, component: Component, gates: list[int]) -> float:
+        dormancy = None if component.dormancy is None else self._logic.values.number(component.dormancy)
+        for gate in gates:
+            operator, name = self.formulas[gate].operator, self.owners[gate].name
+            fixed = _DORMANCIES[operator]
+            if fixed is None and component.dormancy is None:
+                raise component.refusal(f"it is a warm spare of {name!r}, so it needs a dormancy from 0 to 1")
+            if fixed is not None and dormancy not in (None, fixed):
+                message = f"its dormancy is {dormancy:g}, but as a {operator.replace('_', ' ')} of {name!r} it must be"
+                raise component.refusal(f"{message} {fixed:g}; use warm_spare for any other value", "dormancy")
+            dormancy = dormancy if fixed is None else fixed
+        return 1.0 if dormancy is None else dormancy
+
+
+def _gate_node(formula: Formula, inputs: tuple[int, ...]) -> Node:
+    operator, size = formula.operator, len(inputs)
+    if operator in _PRIORITIES:
+        return Node(_PRIORITIES[operator], inputs, exclusive=operator.endswith("_strict"))
+    if operator in _DORMANCIES:
+        return Node(SPARE, inputs)
+    thresholds = {"or": 1, "series": 1, "and": size, "parallel": size, "atleast": formula.count}
+    threshold = size - formula.count + 1 if operator == "needs" else thresholds.get(operator)
+    return Node(OPAQUE, inputs) if threshold is None else Node(VOTE, inputs, threshold)

@@ -1,0 +1,110 @@
+"""Finds the dynamic modules below the roots, refuses what no chain can hold, and solves the rest."""
+
+from collections.abc import Sequence
+
+from failsight.engines.budget import BudgetError
+from failsight.engines.dynamic.chain import ModuleChain, build_chain
+from failsight.engines.dynamic.modules import ModuleTooLargeError, Split, ordered_part
+from failsight.engines.dynamic.prepare import Prepared, influences, prepare
+from failsight.engines.dynamic.tree import DEPENDENCY, OPAQUE, ORDERED, Tree, closure, parents_of
+from failsight.lowering.dynamic.numbering import Numbering
+from failsight.lowering.dynamic.rewriting import Rewriting
+from failsight.lowering.logic import Logic, Lowered
+from failsight.model.problems import ModelError, listing
+
+
+def plan(logic: Logic, roots: Sequence[str]) -> None:
+    """Give `logic` a model in which all that lies below `roots` is static."""
+    numbering = Numbering(logic, roots)
+    relevant = influences(numbering.tree, numbering.roots)
+    if not any((kind := numbering.tree[number].kind) in ORDERED or kind == DEPENDENCY for number in relevant):
+        return
+    numbering.add_figures(relevant)
+    prepared = prepare(numbering.tree, numbering.roots)
+    _refuse_obstacles(prepared, numbering)
+    _warn_of_doubtful_spares(prepared, numbering, logic.lowered)
+    budget = logic.lowered.budget
+    try:
+        split = Split(prepared.tree, numbering.roots, _Solver(logic.lowered).solve, budget.states)
+    except ModuleTooLargeError as error:
+        owners = [numbering.owners[prepared.origins.get(output, output)] for output in error.outputs]
+        place = f"{owners[0].source}: " if owners[0].source else ""
+        names = listing([repr(name) for name in dict.fromkeys(owner.name for owner in owners)], 4)
+        advice = "raise --state-limit or --memory-limit, or let fewer parts share spares and triggers"
+        raise BudgetError(error.cause.resource, f"{place}dynamic module {names}: {error.cause}; {advice}") from None
+    Rewriting(logic, numbering, prepared.origins, split).apply()
+    if any(len(module.outputs) > 1 for module in split.modules) and _is_monotone(prepared.tree, numbering, logic):
+        logic.lowered.irreversible = True
+
+
+class _Solver:
+    """Modules that differ only in their names get one chain."""
+
+    def __init__(self, lowered: Lowered) -> None:
+        self._lowered = lowered
+
+    def solve(self, tree: Tree, outputs: Sequence[int], states: int) -> ModuleChain:
+        places = {number: place for place, number in enumerate(tree)}
+
+        def placed(numbers: Sequence[int]) -> tuple[int, ...]:
+            return tuple(places[number] for number in numbers)
+
+        nodes = tuple(
+            node._replace(inputs=placed(node.inputs), woken_by=placed(node.woken_by)) for node in tree.values()
+        )
+        key, cache = (_Solver, nodes, placed(outputs), states), self._lowered.cache
+        if key not in cache:
+            try:
+                cache[key] = build_chain(dict(enumerate(nodes)), placed(outputs), self._lowered.budget, states=states)
+            except BudgetError as error:
+                cache[key] = error
+        if isinstance(cache[key], BudgetError):
+            raise cache[key]
+        chain: ModuleChain = cache[key]
+        return chain
+
+
+def _refuse_obstacles(prepared: Prepared, numbering: Numbering) -> None:
+    tree = prepared.tree
+    obstacles = [number for number in sorted(ordered_part(tree)) if tree[number].kind == OPAQUE]
+    if not obstacles:
+        return
+    parents = parents_of(tree)
+
+    def affected(number: int) -> Sequence[int]:
+        return tree[number].inputs[1:] if tree[number].kind == DEPENDENCY else parents[number]
+
+    problems = []
+    for number in obstacles[:20]:
+        dynamic = min((each for each in closure([number], affected) if tree[each].kind in ORDERED), default=None)
+        user = (
+            "a spare gate"
+            if dynamic is None
+            else f"{numbering.owners[dynamic].noun} {numbering.owners[dynamic].name!r}"
+        )
+        problems += (
+            numbering.owners[number]
+            .refusal(
+                f"it {numbering.obstacles[number]}, but the order of failures matters for {user}; there, only components with "
+                "a rate, a whole gamma shape or a fixed probability, and no repair, can be used, under or, and and votes"
+            )
+            .problems
+        )
+    raise ModelError(problems)
+
+
+def _warn_of_doubtful_spares(prepared: Prepared, numbering: Numbering, lowered: Lowered) -> None:
+    for numbers, message in (
+        (prepared.never_dormant, "from the start, not as a waiting spare: the spare also feeds a gate outside it"),
+        (prepared.dormant_outsiders, "as a waiting spare until a spare that feeds the same gate is put to use"),
+    ):
+        if owners := [numbering.owners[number] for number in numbers]:
+            names = listing([repr(owner.name) for owner in owners], 5)
+            lowered.warn(owners[0].source, f"{names} {'ages' if len(owners) == 1 else 'age'} {message}")
+
+
+def _is_monotone(tree: Tree, numbering: Numbering, logic: Logic) -> bool:
+    """Whether nothing, in the tree or in what is made of it later, can turn a failure into a recovery."""
+    negating = any(node.kind == OPAQUE and number in numbering.formulas for number, node in tree.items())
+    later = logic.copied or len(numbering.roots) > 1 or {"substitutions", "event_trees"} & logic.model.sections.keys()
+    return not (negating or later)

@@ -1,0 +1,139 @@
+"""Rewrites a model so that ordinary lowering can take it: modules become placeholders, and dependencies ORs."""
+
+from functools import partial
+
+from failsight.engines.dynamic.modules import Module, Split
+from failsight.engines.dynamic.tree import DEPENDENCY, EVENT, Node, closure, parents_of
+from failsight.lowering.dynamic.loops import without_loops
+from failsight.lowering.dynamic.numbering import Numbering
+from failsight.lowering.gates import lower_component
+from failsight.lowering.laws.base import Constant
+from failsight.lowering.logic import BasicEvent, Logic, Signal
+from failsight.model.components import Component
+from failsight.model.dependencies import Dependency
+from failsight.model.element import Element, HouseEvent
+from failsight.model.logic import Formula, Gate
+from failsight.model.problems import listing
+
+
+class Rewriting:
+    def __init__(self, logic: Logic, numbering: Numbering, origins: dict[int, int], split: Split) -> None:
+        self._logic, self._numbering, self._origins, self._split = logic, numbering, origins, split
+        self._taken = set(logic.model.named)
+        self._names: dict[int, str] = {}
+        self._parts = {module.outputs[0]: module.tree for module in split.modules if module.outputs[0] in split.parts}
+        self._new: dict[str, Element] = {}
+
+    def apply(self) -> None:
+        for module in self._split.modules:
+            self._add_placeholders(module)
+        causes: dict[int, list[str]] = {}
+        for number, node in self._split.static.items():
+            if node.kind == DEPENDENCY:
+                causes.setdefault(node.inputs[1], []).append(self._cause(number, node))
+            elif number in self._numbering.formulas:
+                self._add_gate(number, node)
+        for number, names in causes.items():
+            self._add_dependent(number, names)
+        model = self._logic.model.with_elements(*self._new.values())
+        if causes:
+            self._refuse_hidden(list(causes))
+            gates = {name: model.gates[name] for name in (*self._new, *self._static_names()) if name in model.gates}
+            model = model.with_elements(*without_loops(gates, self._fresh))
+        self._logic.model = model
+
+    def _static_names(self) -> list[str]:
+        return [self._name(number) for number in self._split.static if number in self._numbering.formulas]
+
+    def _fresh(self, wish: str) -> str:
+        name, count = wish, 1
+        while name in self._taken:
+            count += 1
+            name = f"{wish} {count}"
+        self._taken.add(name)
+        return name
+
+    def _owner(self, number: int) -> Element:
+        number = self._split.parts.get(number, number)
+        return self._numbering.owners[self._origins.get(number, number)]
+
+    def _name(self, number: int) -> str:
+        """What has no name of its own is named after the place where it is written."""
+        if number not in self._names:
+            name = self._owner(number).name
+            if number in self._parts:
+                inputs = [self._owner(below).name for below in self._parts[number][number].inputs]
+                name = self._fresh(f"{name}/{listing(inputs, 3)}")
+            elif number in self._origins:
+                name = self._fresh(f"{name}/effect")
+            elif self._numbering.is_inline(number):
+                formula = self._numbering.formulas[number]
+                name = self._fresh(f"{name}/{formula.operator}({', '.join(formula.names()[:3])})")
+            self._names[number] = name
+        return self._names[number]
+
+    def _define(self, number: int, formula: Formula) -> None:
+        name, owner = self._name(number), self._owner(number)
+        self._new[name] = Gate(name=name, formula=formula, source=owner.source)
+
+    def _add_placeholders(self, module: Module) -> None:
+        """Their formulas list only the house events inside, which can then no longer be switched unnoticed."""
+        from failsight.lowering.dynamic.variables import Variables
+
+        leaves = [self._owner(number) for number, node in module.tree.items() if node.kind == EVENT]
+        components = tuple(leaf.name for leaf in leaves if isinstance(leaf, Component))
+        houses = Formula(operator="or", inputs=tuple(leaf.name for leaf in leaves if isinstance(leaf, HouseEvent)))
+        events = []
+        for output in module.outputs:
+            owner, name = self._owner(output), self._name(output)
+            label = owner.label if name == owner.name else None
+            events.append(BasicEvent(name=name, law=None, label=label, source=owner.source, components=components))
+        variables = Variables(module, events, self._logic)
+        for position, output in enumerate(module.outputs):
+            if not isinstance(self._owner(output), HouseEvent):
+                self._define(output, houses)
+            self._logic.claim(self._name(output), partial(variables.signal, position))
+
+    def _add_gate(self, number: int, node: Node) -> None:
+        formula = self._numbering.formulas[number]
+        if node != self._numbering.tree[number]:
+            formula = Formula(operator="atleast", count=node.number, source=formula.source)
+        elif not self._numbering.is_inline(number) and not any(map(self._numbering.is_inline, node.inputs)):
+            return
+        self._define(number, formula.replace(inputs=tuple(map(self._name, node.inputs)) or formula.inputs))
+
+    def _cause(self, number: int, node: Node) -> str:
+        """The name of what is true when the dependency fails its event."""
+        trigger, dependency = self._name(node.inputs[0]), self._owner(number)
+        if node.probability < 1 and isinstance(dependency, Dependency):
+            # The draw takes the dependency's name, by which cut sets then show it. It is no fault of its own.
+            name, label, source = dependency.name, dependency.label, dependency.source
+            self._new[name] = draw = Component(name=name, probability=dependency.probability)
+            event = BasicEvent(
+                name=name, law=Constant(node.probability), label=label, source=source, definition=draw, least_faults=0
+            )
+            self._logic.claim(name, lambda: Signal(self._logic.event(event)))
+            self._define(number, Formula(operator="and", inputs=(trigger, dependency.name)))
+            return self._name(number)
+        return trigger
+
+    def _add_dependent(self, number: int, causes: list[str]) -> None:
+        component = self._owner(number)
+        if isinstance(component, Component):
+            if component.has_detection or self._numbering.is_bound(number):
+                message = f"it {self._numbering.obstacles[number]}, so a dependency cannot fail it"
+                raise component.refusal(f"{message}; put it under an or gate with the trigger instead")
+            own = self._fresh(f"{component.name}/itself")
+            self._new[own] = component.replace(name=own)
+            self._logic.claim(own, partial(lower_component, component, self._logic))
+            causes = [own, *causes]
+        self._define(number, Formula(operator="or", inputs=tuple(causes)))
+
+    def _refuse_hidden(self, dependents: list[int]) -> None:
+        """What another kind of dependence solves as a whole would not see that a dependency acts inside it."""
+        tree = self._numbering.tree
+        parents = parents_of(tree)
+        for number in closure((each for each in dependents if each in tree), parents.__getitem__):
+            if number in self._split.static and self._numbering.is_bound(number):
+                reason = self._numbering.obstacles[number]
+                raise self._owner(number).refusal(f"it {reason}, so no dependency can fail anything below it")

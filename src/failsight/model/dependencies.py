@@ -1,0 +1,56 @@
+"""Dependencies between failures: one causes others, or has to wait for them, or rules them out."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from failsight.model.element import ComponentName, Element, InputName
+from failsight.model.expression import Probability
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+
+class Dependency(Element):
+    """A functional or probabilistic dependency, a sequence, or a mutual exclusion."""
+
+    trigger: InputName | None = None
+    fails: tuple[ComponentName, ...] | None = None
+    """What fails when the trigger does."""
+    probability: Probability | None = None
+    """That the trigger fails them: all of them, or none. The default is 1."""
+    sequence: tuple[InputName, ...] | None = None
+    """These can fail only in this order."""
+    exclusive: tuple[InputName, ...] | None = None
+    """At most one of these can fail."""
+
+    section = "dependencies"
+    noun = "dependency"
+
+    @property
+    def members(self) -> tuple[str, ...]:
+        """The trigger and what it fails, or the elements that are restricted."""
+        if self.trigger is not None:
+            return self.trigger, *(self.fails or ())
+        return self.sequence or self.exclusive or ()
+
+    def binds(self) -> Iterable[str]:
+        return self.members
+
+    def helper_gates(self) -> Iterable[str]:
+        return self.members
+
+    def check(self, checker: "Checker") -> None:
+        checker.one_of(self, "trigger", "sequence", "exclusive")
+        if self.trigger is None:
+            for key in self.given("fails", "probability"):
+                checker.error(self, key, f"{key} needs trigger beside it")
+        elif not self.fails:
+            checker.error(self, "fails", "give the components that the trigger fails, under fails")
+        for key in self.given("sequence", "exclusive"):
+            names = getattr(self, key)
+            if not names:
+                checker.error(self, key, f"{key} lists nothing")
+            elif len(names) == 1:
+                checker.warn(self, key, f"{key} lists only {names[0]!r}, and so restricts nothing")
+            elif len(set(names)) < len(names):
+                checker.error(self, key, f"{key} names something more than once")
