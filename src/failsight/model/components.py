@@ -1,8 +1,10 @@
 """Components, and the keys that say how one behaves over time."""
 
+import math
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
-from failsight.model.element import Element
+from failsight.model.element import Element, Spec
 from failsight.model.expression import Duration, Period, Probability, Rate, TimedProbability
 from failsight.model.lives import LIFE_KEYS, LifeKeys
 from failsight.model.problems import listing
@@ -10,7 +12,13 @@ from failsight.model.problems import listing
 if TYPE_CHECKING:
     from failsight.model.validation import Checker
 
-_LAW_KEYS = ("probability", *LIFE_KEYS)
+SOUND, FAILED, DETECTED, UNDETECTED, ANY = "sound", "failed", "detected", "undetected", "any"
+"""The names of states that every signal knows."""
+ROUNDING = 1e-12
+"""How far above 1 probabilities may add up, as 0.1 + 0.2 + 0.7 can."""
+
+_LAW_KEYS = ("probability", *LIFE_KEYS, "states")
+_STATE_KEYS = frozenset({DETECTED, UNDETECTED, "diagnostic_coverage", "renewal_interval", "states"})
 # Each key, with the keys of which it needs one to mean anything.
 _NEEDS = {
     "on_demand": LIFE_KEYS,
@@ -21,7 +29,31 @@ _NEEDS = {
     "first_test": ("test_interval",),
     "test_duration": ("test_interval",),
     "test_coverage": ("test_interval",),
+    "diagnostic_coverage": ("probability", *LIFE_KEYS),
+    "diagnostic_interval": ("diagnostic_coverage",),
+    "renewal_interval": (*LIFE_KEYS, "states"),
 }
+# Each key, with those that no law combines it with.
+_EXCLUDES = {
+    DETECTED: _LAW_KEYS,
+    UNDETECTED: _LAW_KEYS,
+    "diagnostic_interval": ("probability", "repair_time", "repair_rate"),
+    "renewal_interval": ("test_interval", "repair_time", "repair_rate"),
+}
+
+
+class State(Spec):
+    """One of a component's exclusive failed states. Rates compete: the first state to be entered is kept."""
+
+    probability: Probability | None = None
+    rate: Rate | None = None
+    detected: bool | None = None
+    """Whether its signal is marked as bad. By default only that of a state named "detected" is."""
+
+    shorthand = "probability"
+
+    def check(self, checker: "Checker") -> None:
+        checker.one_of(self, "probability", "rate")
 
 
 class Behaviour(LifeKeys):
@@ -37,11 +69,24 @@ class Behaviour(LifeKeys):
     test_coverage: Probability | None = None
     dormancy: Probability | None = None
     """The share of its rate at which it ages while it waits as a warm spare."""
+    detected: Probability | None = None
+    undetected: Probability | None = None
+    diagnostic_coverage: Probability | None = None
+    """The share of its failures that are detected."""
+    diagnostic_interval: Period | None = None
+    """The time between checks, counted from the start or the last renewal. By default they are continuous."""
+    renewal_interval: Period | None = None
+    """It is replaced by a new one this often, whatever its state."""
+    states: Mapping[str, State] | None = None
 
     @property
     def has_detection(self) -> bool:
-        """Whether it has more states than sound and failed."""
-        return False
+        """Whether it has a key that the laws of two-state components do not cover."""
+        return not _STATE_KEYS.isdisjoint(self.__dict__) and bool(self.given(*_STATE_KEYS))
+
+    @property
+    def is_repaired(self) -> bool:
+        return bool(self.given("repair_time", "repair_rate"))
 
     def check(self, checker: "Checker") -> None:
         super().check(checker)
@@ -50,6 +95,8 @@ class Behaviour(LifeKeys):
         for key in self.given(*_NEEDS):
             if not self.given(*_NEEDS[key]):
                 checker.error(self, key, f"{key} needs {listing(_NEEDS[key], last='or')} beside it")
+        if self.has_detection:
+            self._check_detection(checker)
         if self.test_interval is not None:
             self._check_tests(checker, checker.values.number(self.test_interval))
         elif checker.values.number(self.repair_time, 1.0) == 0:
@@ -63,6 +110,40 @@ class Behaviour(LifeKeys):
         for key in self.given("repair_time", "test_duration"):
             if checker.values.number(getattr(self, key)) >= interval:
                 checker.error(self, key, f"{key} must be shorter than test_interval")
+
+    def _check_detection(self, checker: "Checker") -> None:
+        for key in self.given(*_EXCLUDES):
+            for other in self.given(*_EXCLUDES[key]):
+                advice = "; give diagnostic_coverage instead" if key in (DETECTED, UNDETECTED) else ""
+                checker.error(self, key, f"{key} cannot be combined with {other}{advice * (other != 'states')}")
+        for key in self.given("dormancy"):
+            checker.error(self, key, "dormancy is for spares, which cannot have detection data or renewals")
+        if self.diagnostic_coverage is not None and not self.is_repaired:
+            for key in self.given("test_duration", "test_coverage"):
+                checker.error(self, key, f"{key} with diagnostic_coverage needs repair_time beside it")
+        total = checker.values.number(self.detected, 0.0) + checker.values.number(self.undetected, 0.0)
+        if total > 1 + ROUNDING:
+            checker.error(self, UNDETECTED, f"detected and undetected add up to {total:g}, which is more than 1")
+        if self.states is not None:
+            self._check_states(checker, self.states)
+
+    def _check_states(self, checker: "Checker", states: Mapping[str, State]) -> None:
+        for name, state in states.items():
+            if name in (SOUND, FAILED, ANY):
+                reason = "it is sound when in none of its states" if name == SOUND else "tables use that word"
+                checker.error(self, "states", f"a state cannot be named {name!r}: {reason}", name)
+            elif name in (DETECTED, UNDETECTED) and state.detected == (name == UNDETECTED):
+                checker.error(self, "states", f"the state {name!r} contradicts its own name", name)
+        rated = [state.rate is not None for state in states.values()]
+        total = math.fsum(checker.values.number(state.probability, 0.0) for state in states.values())
+        if not states:
+            checker.error(self, "states", "states needs at least one entry, as in {open: 0.01, short: 0.002}")
+        elif any(rated) != all(rated):
+            checker.error(self, "states", "give every state a probability, or every state a rate")
+        elif total > 1 + ROUNDING:
+            checker.error(self, "states", f"the states' probabilities add up to {total:g}, which is more than 1")
+        elif self.renewal_interval is not None and not any(rated):
+            checker.error(self, "renewal_interval", "renewal_interval needs states that have rates")
 
 
 class Component(Element, Behaviour):
