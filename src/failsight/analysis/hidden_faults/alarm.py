@@ -1,0 +1,48 @@
+"""The time to the first alarm in a small group, whose count of faults scatters widely around its mean."""
+
+import math
+
+import numpy as np
+
+from failsight.analysis.hidden_faults.results import AlarmCurve, FirstAlarm, HiddenFaultsResult
+from failsight.analysis.run import Run
+from failsight.engines.maintenance.hidden import Cycle, alarm_chain, crossing
+
+SMALL_GROUP, MAX_TOLERATED = 20, 60
+"""The most tolerated faults for which the chain is solved unasked, and at all."""
+_LONGEST = 1e90
+
+
+def add(result: HiddenFaultsResult, cycle: Cycle, run: Run) -> HiddenFaultsResult:
+    circuits, tolerated = result.circuits, result.tolerated_failures
+    if circuits is None or tolerated is None or tolerated >= circuits or not run.wants("mttf"):
+        return result
+    if tolerated > (MAX_TOLERATED if run.asked_for("mttf") else SMALL_GROUP):
+        advice = (
+            "Ask for it with --only mttf,curve." if tolerated <= MAX_TOLERATED else f"The limit is {MAX_TOLERATED}."
+        )
+        return result.noting(
+            f"The scatter of the time to the first alarm was left out: {tolerated:,} tolerated faults make its chain "
+            f"costly. {advice}"
+        )
+    chain = alarm_chain(cycle, circuits, tolerated)
+    mean = chain.mttf()
+    if mean > _LONGEST:
+        return result.noting(f"The mean time to the first alarm is over {_LONGEST:g} h, so its scatter was left out.")
+
+    def quantile(chance: float) -> float:
+        return crossing(lambda time: chain.at(time).down - chance, mean)
+
+    alarm = FirstAlarm(
+        failures=tolerated + 1,
+        probability=chain.at(run.time).down,
+        mean=mean,
+        sd=math.sqrt(max(0.0, chain.second_moment() - mean * mean)),
+        p05=quantile(0.05),
+        median=quantile(0.5),
+        p95=quantile(0.95),
+    )
+    if run.wants("curve"):
+        times = np.linspace(0.0, run.time, run.options.points)
+        alarm = alarm.replace(curve=AlarmCurve(time=times, probability=np.asarray(chain.curve(times).down)))
+    return result.replace(first_alarm=alarm)

@@ -1,0 +1,100 @@
+"""The shares of the circuits over the mission, with and without campaigns."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Sequence
+from itertools import islice, takewhile
+
+import numpy as np
+
+from failsight.analysis.hidden_faults.results import Campaigns, Course, Expected, SharesCurve, Spacing
+from failsight.analysis.run import Run
+from failsight.engines.maintenance.hidden import ALL_SOUND, HIDDEN, IN_REPAIR, SOUND, Campaign, Cycle, campaigns, lifts
+from failsight.engines.quadrature import Array
+from failsight.model.hidden_faults import HiddenFaults
+
+MAX_CAMPAIGNS = 10_000
+_QUALITIES = (1.0, 0.75, 0.5, 0.25)
+
+
+class Mission:
+    """Follows a cycle from all sound to the mission time."""
+
+    def __init__(self, cycle: Cycle, run: Run, circuits: int | None, efficiency: Sequence[float] | None) -> None:
+        self.cycle, self.run, self.circuits, self.efficiency = cycle, run, circuits, efficiency
+
+    def course(self, held: Sequence[Campaign] = ()) -> Course:
+        cycle, end = self.cycle, self.run.time
+        even = np.linspace(0.0, end, self.run.options.points).tolist() if self.run.wants("curve") else [end]
+        times, shares, hours, finds = self._follow(held, even)
+        failed, found = cycle.rate * hours[SOUND], cycle.discovery * hours[HIDDEN] + finds
+        curve = SharesCurve(
+            time=times,
+            sound=shares[SOUND],
+            hidden=shares[HIDDEN],
+            in_repair=shares[IN_REPAIR],
+            true_rate=np.divide(failed, times, out=np.full_like(times, cycle.rate), where=times > 0),
+            apparent_rate=np.divide(found, times, out=np.zeros_like(times), where=times > 0),
+            efficiency=self._efficiency(shares[HIDDEN] + shares[IN_REPAIR]),
+        )
+        expected = None
+        if self.circuits is not None:
+            expected = Expected(
+                failed=self.circuits * failed[-1],
+                found=self.circuits * found[-1],
+                repaired=self.circuits * (cycle.repair * hours[IN_REPAIR, -1] + finds[-1]),
+                caused=self.circuits * sum(each.caused for each in held) or None,
+            )
+        last = {name: values[-1] for name, values in curve.entries() if name != "time"}
+        return Course(**last, expected=expected, curve=curve if self.run.wants("curve") else None)
+
+    def _follow(self, held: Sequence[Campaign], even: list[float]) -> tuple[Array, Array, Array, Array]:
+        """Times, and at each: the shares, the hours in each state so far, and the campaigns' finds so far."""
+        points = []
+        start, shares, hours, finds, done = 0.0, ALL_SOUND, np.zeros(3), 0.0, 0
+        for campaign in (*held, None):
+            until = len(even) if campaign is None else bisect_left(even, campaign.time)
+            for time in [*even[done:until], *([] if campaign is None else [campaign.time])]:
+                self.run.budget.tick()
+                so_far = hours + self.cycle.hours(time - start, shares)
+                points.append((time, self.cycle.shares(time - start, shares), so_far, finds))
+            if campaign is not None:
+                start, shares, hours, finds, done = campaign.time, campaign.after, so_far, finds + campaign.found, until
+                points.append((start, shares, hours, finds))
+        times, all_shares, all_hours, all_finds = (np.array(column).T for column in zip(*points, strict=True))
+        return times, all_shares, all_hours, all_finds
+
+    def _efficiency(self, failed_share: Array) -> Array | None:
+        if self.efficiency is None:
+            return None
+        return np.interp(failed_share, np.linspace(0.0, 1.0, len(self.efficiency)), self.efficiency)
+
+    def with_campaigns(self, study: HiddenFaults, floor: float) -> Campaigns:
+        number = self.run.values.number
+        quality = number(study.campaign_efficiency, 1.0), number(study.campaign_damage, 0.0)
+        due = takewhile(lambda each: each.time < self.run.time, campaigns(self.cycle, floor, *quality))
+        held = list(islice(due, MAX_CAMPAIGNS + 1))
+        if len(held) > MAX_CAMPAIGNS:
+            raise study.refusal(
+                f"more than the limit of {MAX_CAMPAIGNS:,} campaigns fall in the mission, the last of them "
+                f"{held[-1].time - held[-2].time:.3g} h apart: each lifts the sound share too little above {floor:.6g}",
+                "campaign_efficiency",
+            )
+        result = Campaigns(
+            **dict(self.course(held).entries()),
+            count=len(held),
+            times=tuple(each.time for each in held),
+            first=self.cycle.time_to(floor),
+        )
+        if math.isinf(result.first):
+            return result
+        qualities = sorted({quality, *((each, 0.0) for each in _QUALITIES)}, key=lambda each: (-each[0], each[1]))
+        spacings = {each: self._spacing(floor, *each) for each in qualities}
+        interval = spacings[quality].interval
+        clears = interval > 0 and all(lifts(each.after, floor) for each in held)
+        return result.replace(interval=interval, clears_alarm=clears, by_quality=tuple(spacings.values()))
+
+    def _spacing(self, floor: float, efficiency: float, damage: float) -> Spacing:
+        first = next(campaigns(self.cycle, floor, efficiency, damage))
+        interval = self.cycle.time_to(floor, first.after) if lifts(first.after, floor) else 0.0
+        return Spacing(campaign_efficiency=efficiency, campaign_damage=damage, interval=interval)

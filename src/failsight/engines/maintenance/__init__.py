@@ -1,0 +1,1 @@
+"""The numerics of hidden faults, inspections and test schedules."""

@@ -1,0 +1,135 @@
+"""Circuits that go from sound to a hidden fault, into repair and back, and the campaigns that clear such faults."""
+
+import math
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+
+from failsight.engines.budget import Budget
+from failsight.engines.markov.chain import Chain
+from failsight.engines.quadrature import Array
+
+SOUND, HIDDEN, IN_REPAIR = range(3)
+ALL_SOUND = np.array([1.0, 0.0, 0.0])
+_FAR = 1e100
+
+
+def crossing(rising: Callable[[float], float], guess: float, most: float = _FAR) -> float:
+    """Where a function that is negative near 0 reaches 0; infinite if it has not by `most`."""
+    high = min(guess, most)
+    while rising(high) < 0:
+        if high >= most:
+            return math.inf
+        high = min(4 * high, most)
+    low = high / 4
+    while rising(low) >= 0:
+        if low < 1 / _FAR:
+            return 0.0
+        low, high = low / 4, low
+    return float(brentq(rising, low, high, xtol=low * 1e-15, rtol=1e-14))
+
+
+class Cycle:
+    """One circuit, and so the mean shares of any number of them."""
+
+    def __init__(self, rate: float, discovery: float, repair: float, budget: Budget) -> None:
+        self.rate, self.discovery, self.repair, self.budget = rate, discovery, repair, budget
+        moves = (SOUND, HIDDEN, IN_REPAIR), (HIDDEN, IN_REPAIR, SOUND), (rate, discovery, repair)
+        self._chain = Chain(3, *moves, budget=budget)
+
+    def shares(self, time: float, start: Array = ALL_SOUND) -> Array:
+        return np.asarray(self._chain.distribution(time, start))
+
+    def hours(self, time: float, start: Array = ALL_SOUND) -> Array:
+        """Spent in each state up to `time`."""
+        return np.asarray(self._chain.occupation(time, start))
+
+    def limit(self) -> Array:
+        return np.asarray(self._chain.limit())
+
+    def trough(self, start: Array = ALL_SOUND) -> float:
+        """When a falling sound share first turns upward; infinite if never. Later troughs are shallower.
+
+        Its slope y obeys y'' + a·y' + b·y = 0, with the coefficients of the chain's characteristic polynomial.
+        """
+        rate, discovery, repair = self.rate, self.discovery, self.repair
+        slope = repair * start[IN_REPAIR] - rate * start[SOUND]
+        bend = repair * (discovery * start[HIDDEN] - repair * start[IN_REPAIR]) - rate * slope
+        half, product = (rate + discovery + repair) / 2, rate * discovery + rate * repair + discovery * repair
+        spread = math.sqrt(abs(half * half - product))
+        push = bend + half * slope
+        if half * half < product:
+            return math.atan2(-slope * spread, push) / spread
+        if push <= -slope * spread:
+            return math.inf
+        return math.atanh(-slope * spread / push) / spread if spread else float(-slope / push)
+
+    def lowest(self) -> float:
+        """The least sound share that ever comes without campaigns."""
+        when = self.trough()
+        return float((self.limit() if math.isinf(when) else self.shares(when))[SOUND])
+
+    def time_to(self, floor: float, start: Array = ALL_SOUND) -> float:
+        """When the sound share, which starts above `floor` and falling, first comes down to it."""
+        bottom = self.trough(start)
+        if math.isinf(bottom) and self.limit()[SOUND] >= floor * (1 - 1e-13):
+            return math.inf
+
+        def shortfall(time: float) -> float:
+            sound, hidden, in_repair = self.shares(time, start)
+            return float(floor - sound if floor < 0.5 else hidden + in_repair - (1 - floor))
+
+        return crossing(shortfall, (start[SOUND] - floor) / self.rate, min(bottom, _FAR))
+
+
+class Campaign(NamedTuple):
+    time: float
+    before: Array
+    after: Array
+    found: float
+    caused: float
+
+
+def campaigns(cycle: Cycle, floor: float, efficiency: float, damage: float) -> Iterator[Campaign]:
+    """One each time that the sound share falls to `floor`, up to the first that does not lift it off the floor."""
+    time, shares = 0.0, ALL_SOUND
+    while lifts(shares, floor) and math.isfinite(wait := cycle.time_to(floor, shares)):
+        cycle.budget.tick()
+        before = cycle.shares(wait, shares)
+        sound, hidden, in_repair = before.tolist()
+        found, caused = efficiency * hidden, damage * sound
+        time += wait
+        shares = np.array([(1 - damage) * sound + found, (1 - efficiency) * hidden + caused, in_repair])
+        yield Campaign(time, before, shares, found, caused)
+
+
+def lifts(shares: Array, floor: float) -> bool:
+    """Whether the sound share is above `floor` by more than the rounding of the alarm's time."""
+    return bool(shares[SOUND] - floor > 1e-9 * min(floor, 1 - floor))
+
+
+def required_discovery(rate: float, repair: float, floor: float) -> float:
+    """The discovery rate whose limit of the sound share is `floor`; infinite if repairs alone take it lower."""
+    room = (1 - floor) * repair - floor * rate
+    return floor * rate * repair / room if room > 0 else math.inf
+
+
+def alarm_chain(cycle: Cycle, circuits: int, tolerated: int) -> Chain:
+    """Counts the hidden faults and the repairs of a group. It is down once more than `tolerated` are not sound."""
+    states = [(hidden, failed - hidden) for failed in range(tolerated + 1) for hidden in range(failed + 1)]
+    number = {state: index for index, state in enumerate(states)}
+    alarm = len(states)
+    moves = [
+        (index, number.get(target, alarm), rate)
+        for (hidden, in_repair), index in number.items()
+        for target, rate in (
+            ((hidden + 1, in_repair), (circuits - hidden - in_repair) * cycle.rate),
+            ((hidden - 1, in_repair + 1), hidden * cycle.discovery),
+            ((hidden, in_repair - 1), in_repair * cycle.repair),
+        )
+        if rate > 0
+    ]
+    sources, targets, rates = zip(*moves, strict=True)
+    return Chain(alarm + 1, sources, targets, rates, down=bytes(alarm) + b"\1", budget=cycle.budget)

@@ -1,0 +1,96 @@
+"""The chance that a call passes a structure of N elements, for each number of failed ones from 0 to N.
+
+Every placement of the faults is equally likely, and each sound element is busy independently of the others.
+"""
+
+import numpy as np
+from scipy.special import gammaln, xlog1py, xlogy
+
+from failsight.engines.boolean import Circuit, solve
+from failsight.engines.budget import Budget
+from failsight.engines.quadrature import Array
+
+
+def staged(stages: int, width: int, load: float) -> Array:
+    """Every stage must have an element that is sound and free.
+
+    >>> staged(2, 2, 0.0).round(4).tolist()
+    [1.0, 1.0, 0.6667, 0.0, 0.0]
+    """
+    part = 1 - load ** np.arange(width, -1, -1, dtype=float)
+    whole = np.ones(1)
+    while True:
+        stages, odd = divmod(stages, 2)
+        if odd:
+            whole = _in_series(whole, part)
+        if not stages:
+            return whole
+        part = _in_series(part, part)
+
+
+def _in_series(first: Array, second: Array) -> Array:
+    """A convolution with hypergeometric weights, since the counts of placements themselves would overflow."""
+    if len(first) > len(second):
+        first, second = second, first
+    ways = [_log_ways(size) for size in (len(first) - 1, len(second) - 1, len(first) + len(second) - 2)]
+    passing, total = np.zeros((2, len(ways[2])))
+    for failed, chance in enumerate(first):
+        window = slice(failed, failed + len(second))
+        weights = np.exp(ways[0][failed] + ways[1] - ways[2][window])
+        passing[window] += weights * chance * second
+        total[window] += weights
+    return np.asarray(passing / total)
+
+
+def _log_ways(size: int) -> Array:
+    counts = np.arange(size + 1)
+    return np.asarray(gammaln(size + 1) - gammaln(counts + 1) - gammaln(size - counts + 1))
+
+
+def _binomial(size: int, chance: float) -> Array:
+    counts = np.arange(size + 1)
+    terms = np.exp(_log_ways(size) + xlogy(counts, chance) + xlog1py(size - counts, -chance))
+    return np.asarray(terms / terms.sum())
+
+
+def trunk_group(trunks: int, traffic: float) -> Array:
+    """One less Erlang's B formula for the trunks that are left.
+
+    >>> trunk_group(2, 1.0).tolist()
+    [0.8, 0.5, 0.0]
+    """
+    blocked, passing = 1.0, [0.0]
+    for left in range(1, trunks + 1):
+        overflow = traffic * blocked
+        blocked = overflow / (left + overflow)
+        passing.append(left / (left + overflow))
+    return np.array(passing[::-1])
+
+
+def idle(circuit: Circuit, works: int, budget: Budget) -> Array:
+    """For any logic without load. The elements are the circuit's variables, and gates are added to it."""
+    size = len(circuit.variables)
+    # reached[k]: at least k of the variables so far are true. All counts share these gates and their nodes.
+    reached = [circuit.at_least(count, []) for count in range(size + 2)]
+    for variable in reversed(circuit.variables):
+        reached[1:] = [circuit.choice(variable, fewer, same) for fewer, same in zip(reached, reached[1:], strict=False)]
+    roots = [circuit.all_of([works, reached[count], -reached[count + 1]]) for count in range(size + 1)]
+    # Given the count, all placements are equally likely at any chance; this one keeps the count itself likely.
+    chances = np.arange(size + 1) / size
+    failed = np.tile(chances, (size, 1))
+    joint = solve(circuit, roots, budget=budget, ordered=True).probabilities(failed, 1 - failed)[0].diagonal()
+    return np.minimum(joint / [_binomial(size, chance)[count] for count, chance in enumerate(chances)], 1.0)
+
+
+def loaded(without_load: Array, load: float) -> Array:
+    """To a call, a busy element is as good as failed."""
+    size = len(without_load) - 1
+    return np.minimum([_binomial(size - failed, load) @ without_load[failed:] for failed in range(size + 1)], 1.0)
+
+
+def tolerated(efficiency: Array, least: float) -> int | None:
+    """The most faults up to which the efficiency is at least `least`; None if even a sound structure falls short."""
+    # A level that is met exactly must not be lost to rounding.
+    short = np.flatnonzero(efficiency < least * (1 - 1e-13))
+    first = int(short[0]) if len(short) else len(efficiency)
+    return first - 1 if first else None

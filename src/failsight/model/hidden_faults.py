@@ -1,0 +1,101 @@
+"""Like circuits whose faults redundancy hides, and the structures that turn faults into lost service."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated
+
+from failsight.model.element import Element, Refers, Spec
+from failsight.model.expression import Amount, Count, Period, PositiveRate, Probability, Rate
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+MAX_ELEMENTS = 5_000
+"""In a staged network, a trunk group or a table."""
+MAX_OTHER_LOADS = 20
+
+
+class Stages(Spec):
+    """A call passes if every stage has an element that is sound and free."""
+
+    stages: Count
+    width: Count
+    load: Probability
+    """The chance that a sound element is busy."""
+    other_loads: tuple[Probability, ...] | None = None
+
+
+class Trunks(Spec):
+    """One group, whose blocked calls are lost."""
+
+    trunks: Count
+    traffic: Amount
+    """Offered, in erlangs."""
+    other_loads: tuple[Amount, ...] | None = None
+
+
+class BlockDiagram(Spec):
+    """A call passes if the block works on those of its components that are sound and free."""
+
+    block: Annotated[str, Refers(("blocks", "gates"))]
+    load: Probability | None = None
+    other_loads: tuple[Probability, ...] | None = None
+
+
+class Measured(Spec):
+    """The efficiency with so many elements failed, from none to all."""
+
+    table: Mapping[int, Probability]
+
+    def check(self, checker: "Checker") -> None:
+        if len(self.table) < 2 or min(self.table) != 0:
+            checker.error(self, "table", "table must run from 0 failed elements to all of them, as in {0: 1, 30: 0}")
+
+
+class HiddenFaults(Element):
+    """Each circuit goes from sound to a hidden fault, into repair once that is found, and back to sound."""
+
+    rate: PositiveRate | None = None
+    observed_rate: PositiveRate | None = None
+    """The faults found for each circuit and hour of a mission without campaigns."""
+    discovery_rate: Rate | None = None
+    discovery_time: Period | None = None
+    repair_time: Period | None = None
+    repair_rate: PositiveRate | None = None
+    circuits: Count | None = None
+    structure: Stages | Trunks | BlockDiagram | Measured | None = None
+    min_efficiency: Probability | None = None
+    critical_share: Probability | None = None
+    campaign_efficiency: Probability | None = None
+    """The share of the hidden faults that a campaign puts right."""
+    campaign_damage: Probability | None = None
+    """The share of the sound circuits that a campaign leaves with a hidden fault."""
+
+    section = "hidden_faults"
+    noun = "hidden-fault study"
+
+    def check(self, checker: "Checker") -> None:
+        checker.one_of(self, "rate", "observed_rate")
+        checker.one_of(self, "discovery_rate", "discovery_time")
+        checker.one_of(self, "repair_time", "repair_rate")
+        checker.one_of(self, "min_efficiency", "critical_share", required=False)
+        if self.min_efficiency is not None and self.structure is None:
+            checker.error(self, "min_efficiency", "min_efficiency needs a structure beside it")
+        if not self.given("min_efficiency", "critical_share"):
+            for key in self.given("campaign_efficiency", "campaign_damage"):
+                checker.error(self, key, f"{key} needs an alarm to start campaigns: min_efficiency or critical_share")
+        if self.structure is not None:
+            self._check_size(checker, self.structure)
+
+    def _check_size(self, checker: "Checker", structure: Stages | Trunks | BlockDiagram | Measured) -> None:
+        number = checker.values.number
+        if isinstance(structure, Stages):
+            size = number(structure.stages) * number(structure.width)
+        elif isinstance(structure, Trunks):
+            size = number(structure.trunks)
+        else:
+            size = max(structure.table) if isinstance(structure, Measured) else 0
+        if size > MAX_ELEMENTS:
+            message = f"the structure has more than the limit of {MAX_ELEMENTS:,} elements; give critical_share instead"
+            checker.error(self, "structure", message)
+        if not isinstance(structure, Measured) and len(structure.other_loads or ()) > MAX_OTHER_LOADS:
+            checker.error(structure, "other_loads", f"other_loads has more than the limit of {MAX_OTHER_LOADS} entries")

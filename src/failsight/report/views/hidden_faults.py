@@ -1,0 +1,141 @@
+"""Shows the result of a hidden-fault study."""
+
+from collections.abc import Iterator, Sequence
+
+from failsight.analysis.hidden_faults.results import Campaigns, Course, FirstAlarm, HiddenFaultsResult, SharesCurve
+from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
+
+_TIME = "Time (h)"
+_MOST_MARKS = 40
+_COLUMNS = {
+    "sound": "Sound",
+    "hidden": "Hidden",
+    "in_repair": "In repair",
+    "true_rate": "True rate (/h)",
+    "apparent_rate": "Apparent rate (/h)",
+    "efficiency": "Efficiency",
+}
+
+
+def view(result: HiddenFaultsResult) -> Iterator[Item]:
+    yield Facts("", _facts(result))
+    courses: dict[str, Course] = {"Without campaigns": result.without_campaigns}
+    if result.campaigns is not None and result.campaigns.count:
+        courses["With campaigns"] = result.campaigns
+    rows = [
+        (name, *(getattr(each, field, None) for field in _COLUMNS))
+        for name, each in (*courses.items(), ("Limit without campaigns", result.limit))
+    ]
+    yield Table("Shares at the mission time, and rates over the mission", ("Case", *_COLUMNS.values()), rows)
+    counts = [(name, e.failed, e.caused, e.found, e.repaired) for name, each in courses.items() if (e := each.expected)]
+    if counts:
+        yield Table("Faults expected in the mission", ("Case", "Failed", "Caused", "Found", "Repaired"), counts)
+    curves = {name: each.curve for name, each in courses.items() if each.curve is not None}
+    if curves:
+        yield Plot("Hidden faults over time", list(_panels(result, curves)), "hidden-faults")
+    if result.campaigns is not None:
+        yield from _campaign_items(result.campaigns)
+    if result.first_alarm is not None:
+        yield from _alarm_items(result.first_alarm, result.campaigns)
+    yield from _efficiency_items(result)
+    for name, curve in curves.items():
+        columns = [values.tolist() for _, values in curve.entries()]
+        titles = [_TIME, *_COLUMNS.values()][: len(columns)]
+        yield Table(f"Curve {name.lower()}", titles, list(zip(*columns, strict=True)), brief=0)
+
+
+def _facts(result: HiddenFaultsResult) -> list[Fact]:
+    observed = "" if result.observed_rate is None else f"from the observed {result.observed_rate:g}/h"
+    return [
+        Fact("Failure rate", result.rate, "/h", observed, bool(observed)),
+        Fact("Discovery rate", result.discovery_rate, "/h"),
+        Fact("Circuits", result.circuits),
+        Fact("Hidden share", result.without_campaigns.hidden, "", "at the mission time, without campaigns", True),
+        Fact("Least efficiency allowed", result.min_efficiency),
+        Fact("Tolerated failures", result.tolerated_failures, "", "faults that can pile up unseen", True),
+        Fact("Critical sound share", result.critical_share),
+        Fact("Required discovery rate", result.required_discovery_rate, "/h", "for good, without campaigns", True),
+        Fact("Longest mean time to discovery", result.longest_discovery_time, "h"),
+        Fact("Discovery rate without a dip", result.dip_free_discovery_rate, "/h"),
+    ]
+
+
+def _level(at: float | None, name: str) -> list[Mark]:
+    return [] if at is None else [Mark("y", at, name)]
+
+
+def _by_load(result: HiddenFaultsResult) -> dict[str, Sequence[float]]:
+    if result.by_load is not None:
+        return {f"Load {each.load:.10g}": each.efficiency_by_failed for each in result.by_load}
+    return {} if result.efficiency_by_failed is None else {"Measured": result.efficiency_by_failed}
+
+
+def _panels(result: HiddenFaultsResult, curves: dict[str, SharesCurve]) -> Iterator[Panel]:
+    times = result.campaigns.times if result.campaigns is not None else ()
+    # Very many marks would black the picture out, and the teeth show them anyway.
+    marked = times if len(times) <= _MOST_MARKS else ()
+    campaigns = [Mark("x", time, "" if place else "campaign") for place, time in enumerate(marked)]
+    *others, shown = curves.values()
+
+    def lines(field: str, name: str) -> list[Series]:
+        before = [Series(f"{name}, no campaigns", each.time, getattr(each, field), "dashed") for each in others]
+        return [Series(name, shown.time, getattr(shown, field)), *before]
+
+    if by_load := _by_load(result):
+        least = _level(result.min_efficiency, "least allowed")
+        critical = [] if result.critical_share is None else [Mark("x", result.critical_share, "critical share")]
+        series = [
+            Series(name, [1 - failed / (len(values) - 1) for failed in range(len(values))], values)
+            for name, values in by_load.items()
+        ]
+        yield Panel("Sound share", "Efficiency", series, [*least, *critical])
+        yield Panel(_TIME, "Efficiency", lines("efficiency", "Efficiency"), [*least, *campaigns])
+    shares = [*lines("sound", "Sound"), Series("Hidden", shown.time, shown.hidden)]
+    shares.append(Series("In repair", shown.time, shown.in_repair))
+    yield Panel(_TIME, "Share of the circuits", shares, [*_level(result.critical_share, "critical share"), *campaigns])
+    rates = [Series("True", shown.time, shown.true_rate), *lines("apparent_rate", "Apparent")]
+    yield Panel(_TIME, "Failure rate so far (/h)", rates, campaigns)
+
+
+def _campaign_items(campaigns: Campaigns) -> Iterator[Item]:
+    facts = [
+        Fact("Campaigns in the mission", campaigns.count, headline=True),
+        Fact("First campaign", campaigns.first, "h", "when the mean sound share reaches the floor"),
+        Fact("Interval", campaigns.interval, "h", "from the first to the second"),
+        Fact("A campaign clears the alarm", campaigns.clears_alarm),
+    ]
+    yield Facts("Campaigns", facts)
+    if campaigns.times:
+        yield Table("Campaign times", ("Campaign", _TIME), list(enumerate(campaigns.times, 1)), brief=8)
+    if campaigns.by_quality:
+        rows = [(each.campaign_efficiency, each.campaign_damage, each.interval) for each in campaigns.by_quality]
+        columns = ("Share of faults found", "Share of sound circuits damaged", "Interval (h)")
+        yield Table("How the quality of a campaign sets the interval", columns, rows)
+
+
+def _alarm_items(alarm: FirstAlarm, campaigns: Campaigns | None) -> Iterator[Item]:
+    facts = [
+        Fact("Faults that raise it", alarm.failures),
+        Fact("Probability within the mission", alarm.probability),
+        Fact("Mean time", alarm.mean, "h"),
+        Fact("Standard deviation", alarm.sd, "h"),
+        Fact("5 % by", alarm.p05, "h"),
+        Fact("Median", alarm.median, "h"),
+        Fact("95 % by", alarm.p95, "h"),
+    ]
+    yield Facts("First alarm in a group of this size", facts)
+    if (curve := alarm.curve) is not None:
+        marks = [Mark("x", campaigns.first, "by the mean share")] if campaigns and campaigns.count else []
+        panel = Panel(_TIME, "Probability of an alarm so far", [Series("Alarm", curve.time, curve.probability)], marks)
+        yield Plot("Time to the first alarm", [panel], "first-alarm")
+        rows = list(zip(curve.time.tolist(), curve.probability.tolist(), strict=True))
+        yield Table("Curve of the first alarm", (_TIME, "Probability"), rows, brief=0)
+
+
+def _efficiency_items(result: HiddenFaultsResult) -> Iterator[Item]:
+    if result.by_load is not None and result.min_efficiency is not None:
+        loads = [(each.load, each.efficiency_by_failed[0], each.tolerated_failures) for each in result.by_load]
+        yield Table("Tolerated failures against load", ("Load", "Efficiency without faults", "Tolerated"), loads)
+    if by_load := _by_load(result):
+        rows = [(failed, *values) for failed, values in enumerate(zip(*by_load.values(), strict=True))]
+        yield Table("Efficiency against failed elements", ("Failed", *by_load), rows, brief=12)
