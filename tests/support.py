@@ -25,18 +25,19 @@ def public_data(folder):
     return Path(os.environ["FAILSIGHT_DATA"]) / folder
 
 
-def model_of(text, name="model.yaml"):
+def model_of(text, name="model.yaml", settings=None):
     """The checked model in a file of that text and name."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / name
         path.write_text(textwrap.dedent(text).lstrip("\n"), encoding="utf-8")
-        return read_files([str(path)])
+        return read_files([str(path)], settings or {})
 
 
 def outcome_of(text, name="model.yaml", **options):
     """The whole outcome for a model's text, or for the file at a Path."""
-    model = read_files([str(text)]) if isinstance(text, Path) else model_of(text, name)
-    return analyze(model, read_options(options))
+    chosen = read_options(options)
+    model = read_files([str(text)], chosen.set) if isinstance(text, Path) else model_of(text, name, chosen.set)
+    return analyze(model, chosen)
 
 
 def results_of(text, name="model.yaml", **options):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import Any, ClassVar, Literal, Self
 
+from failsight.model.late import resolve
 from failsight.model.problems import suggestion
 from failsight.model.record import FrozenMap, Record
 
@@ -111,6 +112,9 @@ class Result(Figures):
 
     carries_verdicts: ClassVar[bool] = False
     """Whether it passes or fails by rules of its own, which then join the requirements."""
+
+    def _repr_html_(self) -> str:
+        return str(resolve("report.notebook:result_html")(self))
 
     def noting(self, *notes: str) -> Self:
         return self.replace(notes=tuple(dict.fromkeys((*self.notes, *notes))))

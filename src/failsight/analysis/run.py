@@ -30,7 +30,7 @@ ANALYSES = {
     "second_fault": "analysis.second_fault:analyze",
     "targets": "analysis.targets:analyze",
     "sweeps": "analysis.design:sweep",
-    "searches": "analysis.design:search",
+    "searches": "analysis.search:search",
     "comparisons": "analysis.design:compare",
 }
 """The sections whose every element has a result. Each is called as analyze(element, run) -> Result."""
@@ -49,6 +49,8 @@ class Run:
         """The mission time."""
         self.warnings = dict.fromkeys(model.warnings)
         self.cut_set_sink: CutSetSink | None = None
+        self.diagrams: dict[Any, Any] = {}
+        """Decision diagrams by their circuits, for batches of samples that differ only in their figures."""
         self._cache: dict[Any, Any] = {}
         self._results: dict[tuple[str, tuple[str, ...] | None], Result] = {}
 

@@ -9,7 +9,6 @@ from failsight.analysis.run import ANALYSES, CutSetSink, Run, budget_for
 from failsight.model.definitions import Definitions
 from failsight.model.late import resolve
 from failsight.model.problems import Source, refusal, suggestion
-from failsight.model.validation import validated
 
 if TYPE_CHECKING:
     from failsight.analysis.requirements import Verdict
@@ -46,8 +45,7 @@ def analyze(
     progress: Callable[[str], None] | None = None,
     cut_set_sink: CutSetSink | None = None,
 ) -> Outcome:
-    if options.set:
-        model = validated(model.with_settings(options.set, Source("--set")))
+    """`model` has been read with `options.set` applied."""
     run = Run(model, options, budget_for(options, progress))
     run.cut_set_sink = cut_set_sink
     results = {name: run.result(name) for name in subjects(model, options)}

@@ -31,7 +31,7 @@ def analyze(arguments: Namespace) -> int:
     with ExitStack() as stack:
         stack.enter_context(alarm(options.time_limit))
         report_progress = stack.enter_context(progress())
-        model = read_files(arguments.files)
+        model = read_files(arguments.files, options.set)
         inputs = [file.path for file in model.files]
         sink = None
         if outputs:

@@ -9,14 +9,11 @@ from failsight.cli.messages import DONE, say
 from failsight.formats.reading import read_files
 from failsight.model.definitions import Definitions
 from failsight.model.problems import Source, listing, refusal, suggestion
-from failsight.model.validation import validated
 from failsight.report.text import printable
 
 
 def _model(arguments: Namespace) -> Definitions:
-    settings = read_options({"set": arguments.set}, flag).set
-    model = read_files(arguments.files)
-    return validated(model.with_settings(settings, Source("--set"))) if settings else model
+    return read_files(arguments.files, read_options({"set": arguments.set}, flag).set)
 
 
 def check(arguments: Namespace) -> int:

@@ -34,7 +34,10 @@ def explain(error: Exception) -> tuple[int, list[str]]:
     if isinstance(error, BudgetError):
         return NO_ANSWER, [f"error: {error}", f"advice: {_ADVICE[error.resource]}"]
     if isinstance(error, MemoryError):
-        return NO_ANSWER, ["error: the machine ran out of memory", f"advice: lower --memory-limit, or {_SMALLER}"]
+        return NO_ANSWER, [
+            f"error: {str(error) or 'the machine ran out of memory'}",
+            f"advice: lower --memory-limit, or {_SMALLER}",
+        ]
     if os.environ.get("FAILSIGHT_DEBUG"):
         raise error
     return OWN_FAULT, [

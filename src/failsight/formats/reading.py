@@ -1,14 +1,16 @@
 """Gathers one model from several files of any format."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from failsight.formats.text import decode
 from failsight.model.definitions import Definitions, InputFile
-from failsight.model.element import Element
+from failsight.model.element import Element, Parameter
+from failsight.model.expression import number
 from failsight.model.late import resolve
 from failsight.model.problems import ModelError, Problem, Source, listing, refusal
+from failsight.model.record import EMPTY
 from failsight.model.validation import validated
 
 READERS = {
@@ -34,12 +36,14 @@ MAX_INCLUDE_DEPTH = 32
 class Reading:
     """What the readers have found so far. A reader reports each fault and goes on, or raises ModelError to give up."""
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Mapping[str, str] = EMPTY) -> None:
         self.elements: list[Element] = []
         self.errors: list[Problem] = []
         self.warnings: list[Problem] = []
         self.unreadable: set[str] = set()
         """Names whose definitions were faulty, so that their uses are not reported as well."""
+        self.folder: str | None = None
+        """Where named files are looked for, if not beside the file that names them."""
         self._header: dict[str, Any] = {}
         self._header_sources: dict[str, Source] = {}
         self._files: dict[str, InputFile] = {}
@@ -47,6 +51,8 @@ class Reading:
         self._including: list[str] = []
         self._open_psa: list[str] = []
         self._gave_up = False
+        self._settings = settings
+        self._declared: dict[str, Source] = {}
 
     def add(self, element: Element) -> None:
         if element.section in COMPLETERS:
@@ -64,6 +70,21 @@ class Reading:
             self._header[key], self._header_sources[key] = value, source
         elif key != "title" and value != self._header[key]:
             self.warn(source, f"this {key} gives way to the one at {self._header_sources[key]}")
+
+    def declare(self, name: str, source: Source) -> None:
+        """Note a parameter that its file leaves without a value, for another file or --set to give."""
+        self._declared.setdefault(name, source)
+
+    def _give_declared_values(self) -> None:
+        defined = {element.name for element in self.elements if isinstance(element, Parameter)}
+        for name, source in self._declared.items():
+            if name in self._settings and name not in defined:
+                self.elements.append(Parameter(name=name, value=number(0), source=source))
+            elif name not in defined:
+                self.error(
+                    source, f"parameter {name!r} has no value: give it with --set {name}=VALUE, or in a YAML file"
+                )
+                self.unreadable.add(name)
 
     def error(self, source: Source | None, message: str) -> None:
         self.errors.append(Problem(source, message))
@@ -85,10 +106,13 @@ class Reading:
     def text(self, path: str, named_at: Source | None = None) -> str:
         return decode(self.content(path, named_at), path, self.warn)
 
-    @staticmethod
-    def beside(source: Source | None, name: str) -> str:
+    @property
+    def files(self) -> tuple[InputFile, ...]:
+        return tuple(self._files.values())
+
+    def beside(self, source: Source | None, name: str) -> str:
         """The path of a file that is named at `source`."""
-        folder = os.path.dirname(source.file) if source else ""
+        folder = os.path.dirname(source.file) if source and self.folder is None else self.folder or ""
         return os.path.normpath(os.path.join(folder, name.replace("\\", "/")))
 
     def include(self, path: str, named_at: Source | None = None) -> None:
@@ -134,13 +158,16 @@ class Reading:
                 self._gave_up = True
         if self._gave_up:
             raise ModelError(self.errors)
+        self._give_declared_values()
         model = Definitions(
             elements=tuple(self.elements),
-            files=tuple(self._files.values()),
+            files=self.files,
             warnings=tuple(self.warnings),
             header_sources=self._header_sources,
             **self._header,
         )
+        if self._settings and not self.errors:
+            model = model.with_settings(self._settings, Source("--set"))
         return validated(model, self.errors, self.unreadable)
 
 
@@ -154,9 +181,9 @@ def _read_plain_file(path: str) -> bytes:
         return stream.read()
 
 
-def read_files(paths: Iterable[str]) -> Definitions:
-    """The one checked model that the files form together."""
-    reading = Reading()
+def read_files(paths: Iterable[str], settings: Mapping[str, str] = EMPTY) -> Definitions:
+    """The one checked model that the files form together, with `settings` as --set gives them."""
+    reading = Reading(settings)
     for path in paths:
         reading.include(path)
     return reading.finish()

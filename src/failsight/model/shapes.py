@@ -12,7 +12,7 @@
 
 import types
 import typing
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any, Literal, NamedTuple
 
@@ -67,3 +67,21 @@ def keys_of(spec: type[Spec]) -> dict[str, Shape]:
     hints = typing.get_type_hints(spec, include_extras=True)
     hidden = {"source", "lines", "name"} if issubclass(spec, Element) else {"source", "lines"}
     return {name: shape_of(hints[name]) for name in spec.fields if name not in hidden}
+
+
+def quantities_in(spec: Spec) -> Iterator[tuple[str, Expression, Kind]]:
+    """Each quantity in `spec` or below it, with the path of keys that leads there."""
+    for field, shape in keys_of(type(spec)).items():
+        if (value := getattr(spec, field)) is not None:
+            yield from _quantities(field.rstrip("_"), value, shape)
+
+
+def _quantities(path: str, value: Any, shape: Shape) -> Iterator[tuple[str, Expression, Kind]]:
+    shape = shape.taken_by(value)
+    if shape.form == "quantity":
+        yield path, value, shape.detail
+    elif shape.form == "spec":
+        yield from ((f"{path}.{below}", found, kind) for below, found, kind in quantities_in(value))
+    elif shape.parts:
+        for key, item in value.items() if shape.form == "map" else enumerate(value):
+            yield from _quantities(f"{path}.{key}", item, shape.parts[key if shape.form == "row" else -1])

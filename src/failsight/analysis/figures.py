@@ -1,0 +1,46 @@
+"""What is known of a figure from its path of JSON keys alone."""
+
+from failsight.analysis.options import PARTS
+
+_USUAL_PARTS = tuple(part for part in PARTS if part != "uncertainty")
+_OVER_TIME = (
+    "mean_probability max_probability max_time sil frequency mean_frequency sil_high_demand reliability density "
+    "hazard survival unreliability_bound mtbf mttr maintainability"
+)
+_PARTS = {
+    **dict.fromkeys(("probability", "lower", "upper", "detected", "undetected", "rate"), ("probability",)),
+    **dict.fromkeys(_OVER_TIME.split(), ("probability", "curve")),
+    **dict.fromkeys(("mttf", "mttf_lower", "mttf_upper", "life_sd"), ("mttf",)),
+    **dict.fromkeys(("cut_sets", "path_sets", "single_fault_tolerant", "approximations"), ("probability", "cut-sets")),
+    **dict.fromkeys(("importance", "group_importance"), ("probability", "importance")),
+    "unreliability": ("probability", "curve", "mttf"),
+    "steady": ("steady",),
+}
+_PER_HOUR = ("rate", "frequency", "density", "hazard")
+_HOURS = ("mttf", "mtbf", "mttr", "life_sd", "time", "interval")
+
+
+def parts_for(path: str) -> tuple[str, ...]:
+    """The parts of a result (see `PARTS`) that give the figure."""
+    keys = path.split("/")
+    if "uncertainty" in keys:
+        return ("probability", "uncertainty")
+    if keys[0] in ("sequences", "outcomes") and keys[-1] in ("probability", "frequency") and len(keys) == 3:
+        return ("probability",)
+    return _PARTS.get(keys[0], _USUAL_PARTS)
+
+
+def dimension_of_figure(path: str) -> int | None:
+    """The figure's power of time, where its name tells."""
+    key = path.rpartition("/")[2].removesuffix("_lower").removesuffix("_upper")
+    if key.endswith(("probability", "reliability", "availability")):
+        return 0
+    return -1 if key.endswith(_PER_HOUR) else 1 if key.endswith(_HOURS) else None
+
+
+def unit_of_figure(path: str) -> str:
+    return unit_of(dimension_of_figure(path))
+
+
+def unit_of(dimension: float | None) -> str:
+    return {1.0: "h", -1.0: "/h"}.get(dimension or 0, "")

@@ -1,0 +1,78 @@
+"""Reads figures from a model under changed parameters, for the design questions."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from failsight.analysis.executor import all_values, for_worker, is_parallel
+from failsight.analysis.figures import parts_for
+from failsight.analysis.result import Method, Result, weakest
+from failsight.analysis.run import Run
+from failsight.model.definitions import Setting
+from failsight.model.design import MISSION_TIME, Question, several
+from failsight.model.expression import PERIOD, Expression
+from failsight.model.problems import Problem
+from failsight.model.units import UNSTATED, dimension_of
+
+
+class Case(NamedTuple):
+    subjects: tuple[str, ...]
+    settings: Mapping[str, Setting]
+
+
+class Reading(NamedTuple):
+    figures: list[list[float]]
+    """For each subject, each of the question's figures."""
+    method: Method
+    warnings: tuple[Problem, ...]
+
+
+class Probe:
+    """Picklable when it is to run on workers."""
+
+    def __init__(self, question: Question, run: Run, *, parallel: bool = False) -> None:
+        self.question = question
+        self.model, self.options = run.model, for_worker(run.options) if parallel else run.options
+        self.run = None if parallel else run
+
+    def __call__(self, case: Case) -> Reading:
+        run = self.run or Run(self.model, self.options)
+        settings, options = dict(case.settings), {}
+        if MISSION_TIME in settings and MISSION_TIME not in self.model.sections.get("parameters", ()):
+            options["time"] = self._mission_time(settings.pop(MISSION_TIME), run)
+        run = run.with_settings(settings, self.question.source, **options)
+        paths = several(self.question.figure)
+        parts = sorted({part for path in paths for part in parts_for(path)})
+        results = [run.result(subject, parts) for subject in case.subjects]
+        figures = [
+            [self._figure(subject, result, path) for path in paths]
+            for subject, result in zip(case.subjects, results, strict=True)
+        ]
+        return Reading(figures, weakest(*(result.method for result in results)), tuple(run.warnings))
+
+    def _mission_time(self, setting: Setting, run: Run) -> float:
+        is_time = isinstance(setting, Expression) and 1 in (dimension_of(setting, lambda _: None) or UNSTATED)
+        if not (isinstance(setting, Expression) and is_time) or run.values.number(setting) < 0:
+            raise self.question.refusal(f"{MISSION_TIME} must be {PERIOD.noun}, such as {PERIOD.example}")
+        return run.values.number(setting)
+
+    def _figure(self, subject: str, result: Result, path: str) -> float:
+        try:
+            value = result.figure(path)
+        except KeyError as error:
+            raise self.question.refusal(f"in the result of {subject!r}, {error.args[0]}", "figure") from None
+        if isinstance(value, int | float):
+            return float(value)
+        why = "it is not a number" if value is not None else " ".join(result.notes) or "it does not apply there"
+        if value is None and result.method == "bounds":
+            why = "only bounds are known; ask for lower or upper"
+        raise self.question.refusal(f"{subject!r} gives no figure {path!r}: {why}", "figure")
+
+
+def read_all(question: Question, cases: Sequence[Case], run: Run) -> list[Reading]:
+    """Each case's figures, worked out wherever the options say."""
+    probe = Probe(question, run, parallel=is_parallel(run.options))
+    readings = all_values(
+        probe, cases, run.options, lambda done: run.budget.tick(f"{question.name}: {done} of {len(cases)} cases")
+    )
+    run.warnings.update(dict.fromkeys(warning for reading in readings for warning in reading.warnings))
+    return readings

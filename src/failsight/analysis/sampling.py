@@ -1,0 +1,113 @@
+"""Draws a model's random deviates for one batch of samples."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from failsight.engines.quadrature import Array
+from failsight.model.definitions import Definitions
+from failsight.model.element import Parameter
+from failsight.model.expression import Expression, Kind
+from failsight.model.functions import FUNCTIONS
+from failsight.model.maths import Numbers, is_plain
+from failsight.model.shapes import quantities_in
+from failsight.model.values import Values
+
+MAX_SOBOL_DEVIATES = 21_201
+_INSIDE = 2.0**-53
+
+
+def quantile(deviate: str, share: Numbers, *figures: Numbers) -> Numbers:
+    """The value below which `share` of the deviate's distribution lies."""
+    if deviate == "uniform":
+        return figures[0] + share * (figures[1] - figures[0])
+    if deviate == "gamma":
+        return figures[1] * special.gammaincinv(figures[0], share)
+    if deviate == "beta":
+        return special.betaincinv(figures[0], figures[1], share)
+    if deviate == "histogram":
+        return _histogram_quantile(share, (figures[0], *figures[1::2]), figures[2::2])
+    score = special.ndtri(share)
+    if deviate == "normal":
+        return figures[0] + figures[1] * score
+    if deviate == "lognormal_mu_sigma":
+        return np.exp(figures[0] + figures[1] * score)
+    sigma = np.log(figures[1]) / special.ndtri(figures[2] if len(figures) > 2 else 0.95)
+    return figures[0] * np.exp(sigma * (score - sigma / 2))
+
+
+def _histogram_quantile(share: Numbers, edges: Sequence[Numbers], weights: Sequence[Numbers]) -> Numbers:
+    left, value = share * sum(weights), edges[0]
+    for low, high, weight in zip(edges, edges[1:], weights, strict=False):
+        value = np.where(left > 0, low + (high - low) * np.minimum(left / np.maximum(weight, 1e-300), 1.0), value)
+        left = left - weight
+    return value
+
+
+def design(method: str, deviates: int, samples: int, seed: Sequence[int]) -> Array:
+    """Shares in (0, 1), with a row for each deviate."""
+    generator = np.random.default_rng(seed)
+    if method == "sobol" and deviates:
+        from scipy.stats import qmc
+
+        points = qmc.Sobol(deviates, bits=52, rng=generator).random_base2((samples - 1).bit_length())
+        shares = np.ascontiguousarray(points[:samples].T)
+    else:
+        shares = generator.random((deviates, samples))
+    if method == "latin":
+        shares += generator.permuted(np.broadcast_to(np.arange(samples), shares.shape), axis=1)
+        shares /= samples
+    return np.clip(shares, _INSIDE, 1 - _INSIDE, out=shares)
+
+
+class Place(NamedTuple):
+    name: str
+    kind: Kind
+
+
+def places(model: Definitions) -> Iterator[tuple[Expression, Place]]:
+    """Each quantity that may be uncertain, with the name that results give it."""
+    for element in model.elements:
+        for key, expression, kind in quantities_in(element):
+            if expression.operator != "number":
+                yield (
+                    expression,
+                    Place(element.name if isinstance(element, Parameter) else f"{element.name}.{key}", kind),
+                )
+
+
+def is_deviate(expression: Expression) -> bool:
+    return expression.operator in FUNCTIONS and FUNCTIONS[expression.operator].random
+
+
+class Sampled(Values):
+    """Gives each deviate a row of `shares`, in the order in which they are first needed.
+
+    With `shares` of None it draws nothing but means, and only lists the deviates.
+    """
+
+    def __init__(self, model: Definitions, kinds: dict[int, Place], shares: Array | None) -> None:
+        super().__init__(model, self._next_deviate)
+        self._kinds, self._shares = kinds, shares
+        self.deviates: list[Expression] = []
+        self.clipped: dict[str, int] = {}
+        """For each quantity, how many of its samples fell outside its range and were moved to its edge."""
+
+    def _next_deviate(self, deviate: Expression, figures: Sequence[Numbers]) -> Numbers:
+        self.deviates.append(deviate)
+        if self._shares is None:
+            return FUNCTIONS[deviate.operator].compute(np, *figures)
+        with np.errstate(all="ignore"):
+            value = quantile(deviate.operator, self._shares[len(self.deviates) - 1], *figures)
+        return value if np.ndim(value) else float(value)
+
+    def at(self, expression: Expression, time: Numbers) -> Numbers:
+        value = super().at(expression, time)
+        place = self._kinds.get(id(expression))
+        if place is None or not (outside := np.count_nonzero((value < place.kind.low) | (value > place.kind.high))):
+            return value
+        self.clipped[place.name] = int(outside)
+        within = np.clip(value, place.kind.low, place.kind.high)
+        return float(within) if is_plain(value) else within

@@ -1,0 +1,94 @@
+"""The results of one run, and the ways to hand them over."""
+
+import io
+import os
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+from failsight.analysis.whole import Outcome
+from failsight.model.problems import suggestion
+
+if TYPE_CHECKING:
+    from failsight.analysis.requirements import Verdict
+    from failsight.report.pictures import Picture
+
+Path = str | os.PathLike[str]
+
+
+class Analysis(Mapping[str, Any]):
+    """A read-only mapping from names to frozen results, whose attributes are the keys that --json prints.
+
+    A figure that was not worked out is None. Curves are NumPy arrays, and `result.rows("importance")` gives a table
+    that `pandas.DataFrame` takes.
+    """
+
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self._outcome.results:
+            raise KeyError(f"there is no result for {name!r}{suggestion(str(name), self) or '; ask for it with top='}")
+        return self._outcome.results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._outcome.results)
+
+    def __len__(self) -> int:
+        return len(self._outcome.results)
+
+    @property
+    def mission_time(self) -> float:
+        return self._outcome.mission_time
+
+    @property
+    def requirements(self) -> "tuple[Verdict, ...]":
+        return self._outcome.requirements
+
+    @property
+    def passed(self) -> bool:
+        """Whether every requirement is met."""
+        return self._outcome.passed
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self._outcome.warnings
+
+    def to_dict(self) -> dict[str, Any]:
+        """What --json prints."""
+        return self._outcome.to_dict()
+
+    def rows(self) -> list[dict[str, Any]]:
+        """One row of single figures for each result, for `pandas.DataFrame`."""
+        return self._outcome.rows("results")
+
+    def save_report(self, path: Path) -> None:
+        """Write the self-contained HTML page."""
+        from failsight.report.page import write_page
+
+        write_page(self._outcome, os.fspath(path))
+
+    def save_tables(self, path: Path) -> None:
+        """Write all tables to an .xlsx or a .csv file."""
+        from failsight.report.workbook import write_tables
+
+        write_tables(self._outcome, os.fspath(path))
+
+    def pictures(self) -> Mapping[str, "Picture"]:
+        """Every diagram and plot by name. Each has `save(path)`, for SVG or PNG."""
+        from failsight.report.pictures import pictures
+
+        return pictures(self._outcome)
+
+    def __str__(self) -> str:
+        from failsight.report.terminal import show
+
+        show(self._outcome, text := io.StringIO())
+        return text.getvalue()
+
+    def __repr__(self) -> str:
+        return f"<Analysis of {', '.join(self)}>"
+
+    def _repr_html_(self) -> str:
+        from failsight.report.notebook import outcome_html
+
+        return outcome_html(self._outcome)

@@ -1,0 +1,100 @@
+"""Formulas written with Python's operators."""
+
+from collections.abc import Iterable
+from typing import Any, NoReturn
+
+
+class Event:
+    """Something that is either failed or not: a component, a gate, a block, or a formula on them.
+
+    `a & b` is failed when both are, `a | b` when either is, `a ^ b` when just one is, and `~a` when `a` is not.
+    Events come from `Model.component`, `Model.gate` and the like, and from `model["name"]`.
+    """
+
+    def __init__(self, content: "str | dict[str, Any]") -> None:
+        self._content = content
+
+    @property
+    def name(self) -> str | None:
+        """None for a formula that has not been made a gate or a block."""
+        return self._content if isinstance(self._content, str) else None
+
+    def _joined(self, operator: str, other: object) -> "Event":
+        if not isinstance(other, Event):
+            raise TypeError(f"an event can be combined with another event, not with {other!r}")
+        return Event({operator: _Joined(self, other)})
+
+    def __and__(self, other: "Event") -> "Event":
+        return self._joined("and", other)
+
+    def __or__(self, other: "Event") -> "Event":
+        return self._joined("or", other)
+
+    def __xor__(self, other: "Event") -> "Event":
+        return self._joined("xor", other)
+
+    def __invert__(self) -> "Event":
+        return Event({"not": self})
+
+    def __bool__(self) -> NoReturn:
+        raise TypeError("an event is neither true nor false in Python: write &, | and ~ for and, or and not")
+
+    def __repr__(self) -> str:
+        return f"Event({self.name!r})" if self.name else f"Event({{{next(iter(self._content))}: ...}})"
+
+
+class _Joined(tuple[Event, Event]):
+    def __new__(cls, left: Event, right: Event) -> "_Joined":
+        return super().__new__(cls, (left, right))
+
+
+def as_written(event: Event) -> str | dict[str, Any]:
+    """The event as a model file writes it. A run of one operator, such as a | b | c, becomes one list."""
+    content = event._content
+    if isinstance(content, str) or not isinstance(next(iter(content.values())), _Joined):
+        return content
+    (operator,) = content
+    inputs, pending = [], [event]
+    while pending:
+        each = pending.pop()
+        pair = each._content.get(operator) if isinstance(each._content, dict) else None
+        if isinstance(pair, _Joined):
+            pending += reversed(pair)
+        else:
+            inputs.append(each)
+    return {operator: inputs}
+
+
+Input = Event | str
+Inputs = Input | Iterable[Input]
+
+
+def _flat(inputs: Iterable[Inputs]) -> list[Input]:
+    return [each for item in inputs for each in ([item] if isinstance(item, Event | str) else item)]
+
+
+def _formula(keys: dict[str, Any], **options: object) -> Event:
+    return Event(keys | {key: value for key, value in options.items() if value is not None})
+
+
+def atleast(k: int, *inputs: Inputs, logic: str | None = None, copies: int | str | None = None) -> Event:
+    """For a gate: failed when at least `k` of the inputs are failed.
+
+    `logic` is "normal", "active" or "adaptive". `copies` takes the inputs that many times, independently.
+    """
+    return _formula({"atleast": k, "of": _flat(inputs)}, logic=logic, copies=copies)
+
+
+def series(*members: Inputs, copies: int | str | None = None) -> Event:
+    """For a block: works while all of its members work."""
+    return _formula({"series": _flat(members)}, copies=copies)
+
+
+def parallel(*members: Inputs, copies: int | str | None = None) -> Event:
+    """For a block: works while any of its members works."""
+    return _formula({"parallel": _flat(members)}, copies=copies)
+
+
+def needs(k: int, *members: Inputs, copies: int | str | None = None) -> Event:
+    """For a block: works while at least `k` of its members work."""
+    return _formula({"needs": k, "of": _flat(members)}, copies=copies)

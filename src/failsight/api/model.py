@@ -1,0 +1,259 @@
+"""Loads, builds, analyses and saves a model."""
+
+import os
+import sys
+import warnings
+from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, Any, Unpack
+
+from failsight.analysis.conversion import convert
+from failsight.analysis.executor import Failed, for_worker, run_jobs
+from failsight.analysis.options import Options
+from failsight.analysis.settings import read_options
+from failsight.analysis.whole import analyze
+from failsight.api.analysis import Analysis, Path
+from failsight.api.events import Event, Input, as_written
+from failsight.api.keywords import AnalysisOptions, ComponentKeys, Quantity
+from failsight.formats.reading import Reading, read_files
+from failsight.formats.yaml.decoder import Decoder
+from failsight.formats.yaml.nodes import MAX_DEPTH, Node
+from failsight.formats.yaml.reader import HEADER
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element
+from failsight.model.problems import ModelError, Source, refusal, suggestion
+from failsight.model.sections import LISTED, SECTIONS, element_class
+from failsight.model.validation import validated
+
+if TYPE_CHECKING:
+    from failsight.report.pictures import Picture
+
+
+def load(*paths: Path, set: Mapping[str, Quantity | bool] | None = None) -> "Model":
+    """Read one model from files of any format, as `failsight analyze` does. Raises ModelError with all faults.
+
+    `set` overrides parameters and house events.
+    """
+    model = Model()
+    model._read = read_files(map(os.fspath, paths), read_options({"set": set}).set)
+    model._elements = {(each.namespace, each.name): each for each in model._read.elements}
+    model._checked = model._read
+    return model
+
+
+class Model:
+    """A system's description. It holds all that a model file can, under the same names.
+
+    >>> model = Model(mission_time="1 yr")
+    >>> a, b, c = (model.component(name, probability=0.1) for name in "ABC")
+    >>> top = model.gate("top", a & b | c)
+    >>> round(model.analyze()["top"].probability, 3)
+    0.109
+
+    A misspelt key raises ModelError at once. Names, units and ranges are checked when the model is used, so that
+    definitions can come in any order.
+    """
+
+    def __init__(self, title: str | None = None, *, mission_time: Quantity | None = None) -> None:
+        source = _caller()
+        given = {
+            key: value for key, value in {"title": title, "mission_time": mission_time}.items() if value is not None
+        }
+        header = {
+            key: Decoder(source.file).value(HEADER[key], _node(value, source), key) for key, value in given.items()
+        }
+        self._read = Definitions(header_sources=dict.fromkeys(header, source), **header)
+        self._elements: dict[tuple[str, str], Element] = {}
+        self._checked: Definitions | None = None
+
+    def parameter(self, name: str, value: Quantity, *, label: str | None = None) -> str:
+        """Define a parameter, and return its name for use in quantities."""
+        self.add("parameters", name, value=value, label=label)
+        return name
+
+    def component(self, name: str, **keys: Unpack[ComponentKeys]) -> Event:
+        """Define a component with the keys of the model file."""
+        return self.add("components", name, **keys)
+
+    def gate(self, name: str, formula: Input | Mapping[str, Any], *, label: str | None = None) -> Event:
+        """Define a gate from a formula such as `a & b | c`, or from a mapping as the model file writes it."""
+        return self.add("gates", name, **_formula_keys(formula, "or"), label=label)
+
+    def block(self, name: str, structure: Input | Mapping[str, Any], *, label: str | None = None) -> Event:
+        """Define a block from `series`, `parallel` and `needs`, or from a mapping as the model file writes it."""
+        return self.add("blocks", name, **_formula_keys(structure, "series"), label=label)
+
+    def require(self, of: Input | None = None, **limits: Any) -> None:
+        """Add an entry to `requirements`, such as `require(top, probability_below=1e-6)`."""
+        number = 1 + sum(namespace == "requirements" for namespace, _ in self._elements)
+        self._define("requirements", str(number), {"of": of, **limits})
+
+    def add(self, section: str, name: str, /, **keys: Any) -> Event:
+        """Define an entry of any section of the model file, with that section's keys.
+
+        Lists, mappings, numbers and text stand as in YAML, and an event can stand for its name. A key that is a
+        Python keyword takes a trailing underscore.
+        """
+        if section not in SECTIONS or section in LISTED:
+            hint = "; use require()" if section in LISTED else suggestion(section, SECTIONS)
+            raise refusal(_caller(), f"{section!r} is not a section with named entries{hint}")
+        self._define(section, str(name), keys)
+        return Event(str(name))
+
+    def remove(self, section: str, name: str) -> None:
+        """Take an entry out, so that it can be defined anew."""
+        key = (element_class(section).namespace if section in SECTIONS else ""), name
+        if key not in self._elements or self._elements[key].section != section:
+            raise refusal(_caller(), f"there is no {name!r} under {section!r}")
+        del self._elements[key]
+        self._checked = None
+
+    def names(self, section: str) -> list[str]:
+        """The names that a section defines."""
+        if section not in SECTIONS:
+            raise refusal(_caller(), f"{section!r} is not a section{suggestion(section, SECTIONS)}")
+        return [element.name for element in self._elements.values() if element.section == section]
+
+    def __getitem__(self, name: str) -> Event:
+        """The event of that name, to build further formulas on."""
+        if ("main", name) not in self._elements:
+            raise KeyError(f"{name!r} is not defined{suggestion(name, [each for _, each in self._elements])}")
+        return Event(name)
+
+    def _define(self, section: str, name: str, keys: Mapping[str, Any]) -> None:
+        source, kind = _caller(), element_class(section)
+        if (earlier := self._elements.get((kind.namespace, name))) is not None:
+            raise refusal(source, f"{name!r} is defined twice: first as a {earlier.noun} at {earlier.source}")
+        written = {key.rstrip("_"): value for key, value in keys.items() if value is not None}
+        reading = Reading()
+        # Files that a call names are found from the current folder, as Python's own are.
+        reading.folder = ""
+        reading.add(Decoder(source.file).element(kind, name, _node(written, source)))
+        if reading.errors:
+            raise ModelError(reading.errors)
+        self._elements.update({(element.namespace, element.name): element for element in reading.elements})
+        if reading.files or reading.warnings:
+            files, found = (*self._read.files, *reading.files), (*self._read.warnings, *reading.warnings)
+            self._read = self._read.replace(files=files, warnings=found)
+        self._checked = None
+
+    def _definitions(self, options: Options | None = None) -> Definitions:
+        model = self._checked or self._read.replace(elements=tuple(self._elements.values()))
+        if options is not None and options.set:
+            return validated(model.with_settings(options.set, Source("set")))
+        self._checked = self._checked or validated(model)
+        return self._checked
+
+    def check(self) -> list[str]:
+        """Raise ModelError with all of the model's faults, or return its warnings."""
+        from failsight.analysis.rehearsal import rehearse
+
+        return rehearse(self._definitions())
+
+    def analyze(self, *, export_cut_sets: Path | None = None, **options: Unpack[AnalysisOptions]) -> Analysis:
+        """Run what the model holds. The keywords are the flags of `failsight analyze`.
+
+        Raises ModelError for bad input, and BudgetError if no answer fits the limits. Warnings are in the result,
+        and are issued through the `warnings` module too.
+        """
+        chosen = _options(options)
+        model = self._definitions(chosen)
+        with ExitStack() as stack:
+            sink = None
+            if export_cut_sets is not None:
+                from failsight.report.cut_set_file import cut_set_file
+
+                if chosen.only is not None and "cut-sets" not in chosen.only:
+                    raise refusal(Source("export_cut_sets"), "this has no effect unless only includes cut-sets")
+                sink = stack.enter_context(
+                    cut_set_file(os.fspath(export_cut_sets), [each.path for each in model.files])
+                )
+            outcome = analyze(model, chosen, cut_set_sink=sink)
+        _warn(outcome.warnings)
+        return Analysis(outcome)
+
+    def save(self, path: Path) -> None:
+        """Write the model as YAML or Open-PSA, by the extension. A file that it was read from is never overwritten."""
+        _warn(convert(self._definitions(), os.fspath(path), generate=False))
+
+    def convert(self, path: Path, *, chain: str | None = None) -> None:
+        """As `failsight convert`: like `save`, with generated trees written out, or else the Markov chain of `chain`."""
+        _warn(convert(self._definitions(), os.fspath(path), chain=chain))
+
+    def pictures(self) -> Mapping[str, "Picture"]:
+        """The model's diagrams by name, without results. Each has `save(path)`, for SVG or PNG."""
+        from failsight.report.pictures import model_pictures
+
+        return model_pictures(self._definitions())
+
+    def __repr__(self) -> str:
+        return f"<Model {self._read.title or 'without a title'}: {len(self._elements):,} definitions>"
+
+    def _repr_html_(self) -> str | None:
+        from failsight.report.notebook import model_html
+
+        try:
+            return model_html(self._definitions())
+        except ModelError:
+            # A model that is still being built shows as plain text.
+            return None
+
+
+def analyze_each(models: Iterable[Model], **options: Unpack[AnalysisOptions]) -> list[Analysis | Exception]:
+    """Analyse many models, on `jobs` workers or a Dask `scheduler`. A model that fails gives its error in its place."""
+    from functools import partial
+
+    chosen = _options(options)
+    answers: list[Any] = []
+    for model in models:
+        try:
+            answers.append(model._definitions(chosen))
+        except ModelError as error:
+            answers.append(error)
+    places = [place for place, answer in enumerate(answers) if isinstance(answer, Definitions)]
+    job = partial(analyze, options=for_worker(chosen))
+    for place, value in zip(
+        places, run_jobs(job, [answers[each] for each in places], chosen, lambda _: None), strict=True
+    ):
+        answers[place] = value.error if isinstance(value, Failed) else Analysis(value)
+    return answers
+
+
+def _options(given: Mapping[str, Any]) -> Options:
+    for name in given.keys() - Options.fields.keys():
+        raise TypeError(f"there is no option {name!r}{suggestion(name, Options.fields)}")
+    return read_options(given)
+
+
+def _warn(messages: Iterable[str]) -> None:
+    for message in messages:
+        warnings.warn(message, stacklevel=3)
+
+
+def _caller() -> Source:
+    """The line of the user's program that called into the API."""
+    frame = sys._getframe(1)
+    while frame.f_back is not None and frame.f_code.co_filename == __file__:
+        frame = frame.f_back
+    return Source(frame.f_code.co_filename, frame.f_lineno)
+
+
+def _formula_keys(formula: Input | Mapping[str, Any], single: str) -> Mapping[str, Any]:
+    written = as_written(formula) if isinstance(formula, Event) else formula
+    if not isinstance(written, str | Mapping):
+        raise TypeError(f"expected an event, a name or a mapping, not {formula!r}")
+    return {single: [written]} if isinstance(written, str) else written
+
+
+def _node(value: Any, source: Source, depth: int = 0) -> Node:
+    """Python data as the YAML reader would have given it."""
+    if depth > MAX_DEPTH:
+        raise refusal(source, f"this nests deeper than the limit of {MAX_DEPTH} levels; make gates of its parts")
+    value = as_written(value) if isinstance(value, Event) else value
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Mapping):
+        items = {str(_node(key, source).value): _node(item, source, depth + 1) for key, item in value.items()}
+        return Node(items, source.line)
+    if isinstance(value, Iterable) and not isinstance(value, str):
+        return Node([_node(item, source, depth + 1) for item in value], source.line)
+    return Node(None if value is None else str(value), source.line)

@@ -1,0 +1,63 @@
+"""`analyze --each`: many models in one run, each answered on its own."""
+
+import sys
+from collections.abc import Sequence
+from functools import partial
+
+from failsight.analysis.executor import Failed, for_worker, run_jobs
+from failsight.analysis.options import Options
+from failsight.analysis.whole import RESULTS_FORMAT, Outcome, analyze
+from failsight.cli.analyze import print_json
+from failsight.cli.messages import DONE, NOT_MET, explain, say
+from failsight.cli.progress import progress
+from failsight.formats.reading import read_files
+from failsight.model.definitions import Definitions
+from failsight.model.problems import ModelError
+from failsight.report.text import printable
+
+
+def analyze_each(paths: Sequence[str], options: Options, *, as_json: bool) -> int:
+    """The exit status is the highest of the models' own."""
+    # The files are read here, since a cluster's workers may not see them.
+    models = {path: _read(path, options) for path in paths}
+    readable = {path: model for path, model in models.items() if not isinstance(model, Failed)}
+    with progress() as report:
+        job = partial(analyze, options=for_worker(options))
+        values = run_jobs(
+            job, list(readable.values()), options, lambda done: report(f"{done} of {len(readable)} models")
+        )
+    answers: dict[str, Definitions | Outcome | Failed] = {**models, **dict(zip(readable, values, strict=True))}
+    documents: dict[str, dict[str, object]] = {}
+    statuses = []
+    for path, answer in answers.items():
+        if isinstance(answer, Failed):
+            status, lines = explain(answer.error)
+            documents[path] = {"errors": lines}
+        else:
+            assert isinstance(answer, Outcome)
+            status, lines = DONE if answer.passed else NOT_MET, [f"warning: {each}" for each in answer.warnings]
+            documents[path] = answer.to_dict() if as_json else {}
+            if not as_json:
+                _show(path, answer)
+        for line in lines:
+            say(line if path in line else f"{path}: {line}")
+        documents[path]["status"] = status
+        statuses.append(status)
+    if as_json:
+        print_json({"format": RESULTS_FORMAT, "models": documents})
+    return max(statuses)
+
+
+def _read(path: str, options: Options) -> Definitions | Failed:
+    try:
+        return read_files([path], options.set)
+    except ModelError as error:
+        return Failed(error)
+
+
+def _show(path: str, outcome: Outcome) -> None:
+    from failsight.report.terminal import show
+
+    print(f"==> {printable(path)} <==")
+    show(outcome, sys.stdout)
+    print()

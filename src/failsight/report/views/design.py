@@ -1,0 +1,95 @@
+"""Shows sweeps, searches and comparisons."""
+
+from collections.abc import Iterator
+
+from failsight.analysis.design import ComparisonResult, SweepResult
+from failsight.analysis.figures import unit_of_figure
+from failsight.analysis.search import SearchResult
+from failsight.model.maths import Numbers
+from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
+from failsight.report.text import shown
+
+
+def view(result: SweepResult | SearchResult | ComparisonResult) -> Iterator[Item]:
+    if isinstance(result, SweepResult):
+        return _sweep(result)
+    return _search(result) if isinstance(result, SearchResult) else _comparison(result)
+
+
+def _titled(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def _figure_title(path: str) -> str:
+    return _titled(path, unit_of_figure(path))
+
+
+def _spans_decades(*columns: Numbers) -> bool:
+    low, high = min(each.min() for each in columns), max(each.max() for each in columns)
+    return bool(0 < 30 * low < high < float("inf"))
+
+
+def _sweep(result: SweepResult) -> Iterator[Item]:
+    axis, values = _titled(result.vary, result.unit), result.values
+    columns = {
+        f"{subject}: {_figure_title(path)}": column.tolist()
+        for subject, figures in result.figures.items()
+        for path, column in figures.items()
+    }
+    yield Table("Sweep", (axis, *columns), list(zip(values.tolist(), *columns.values(), strict=True)), brief=25)
+    order, panels = values.argsort(), []
+    for path in next(iter(result.figures.values())):
+        lines = [Series(subject, values[order], figures[path][order]) for subject, figures in result.figures.items()]
+        is_wide = _spans_decades(*(line.y for line in lines))
+        panels.append(Panel(axis, _figure_title(path), lines, x_log=result.scale == "log", y_log=is_wide))
+    yield Plot(f"Sweep of {result.vary}", panels, "sweep")
+
+
+def _search(result: SearchResult) -> Iterator[Item]:
+    limit = (
+        f"that of {result.same_as}" if result.limit is None else f"{shown(result.limit)} {unit_of_figure(result.path)}"
+    )
+    demand = f"{result.path} of {result.of} {result.relation.replace('_', ' ')} {limit}".rstrip()
+    facts = [Fact("Target", demand)]
+    for crossing in result.crossings:
+        remark = f"met at this value and {crossing.met}"
+        facts.append(Fact(result.vary, crossing.value, result.unit, remark, headline=True))
+        facts.append(Fact(f"{result.path} there", crossing.figure_value, unit_of_figure(result.path)))
+    if not result.crossings:
+        facts.append(Fact("Met", f"{result.met} in the range", headline=True))
+    yield Facts("", facts)
+    scan = result.scan
+    lines = [
+        Series(result.of, scan.value, scan.figure_value),
+        Series(result.same_as or "limit", scan.value, scan.limit, "dashed"),
+    ]
+    panel = Panel(
+        _titled(result.vary, result.unit),
+        _figure_title(result.path),
+        lines,
+        [Mark("x", crossing.value, shown(crossing.value, 4)) for crossing in result.crossings],
+        x_log=_spans_decades(scan.value),
+        y_log=_spans_decades(scan.figure_value, scan.limit),
+    )
+    yield Plot(f"Search over {result.vary}", [panel], "search")
+
+
+def _comparison(result: ComparisonResult) -> Iterator[Item]:
+    baseline, first = next(iter(result.variants.items()))
+    columns = [title for path in first.figures for title in (_figure_title(path), f"× {baseline}")]
+    rows = [
+        (
+            name,
+            variant.of,
+            ", ".join(f"{key} = {value}" for key, value in variant.set.items()) or None,
+            *(cell for path in first.figures for cell in (variant.figures[path], variant.ratios[path])),
+        )
+        for name, variant in result.variants.items()
+    ]
+    yield Table("Variants", ("Variant", "Of", "With", *columns), rows, brief=len(rows))
+    for place, path in enumerate(first.figures, 1):
+        heights = [variant.figures[path] for variant in result.variants.values()]
+        if max(heights) < float("inf"):
+            bars = Series(path, list(result.variants), heights, "bars")
+            panel = Panel("", _figure_title(path), [bars], y_log=0 < 100 * min(heights) < max(heights))
+            yield Plot(f"Variants by {path}", [panel], f"comparison-{place}")
