@@ -90,6 +90,7 @@ _ELEMENTARY = ["exp", "expm1", "log", "log10", "sin", "cos", "tan", "sinh", "cos
 
 FUNCTIONS: dict[str, Function] = {
     "neg": Function(lambda _, value: -value, (1,), "=>="),
+    "hours": Function(lambda _, value: value, (1,), "=>0"),
     "add": Function(_fold(operator.add), MANY, "=>="),
     "sub": Function(_fold(operator.sub), MANY, "=>="),
     "mul": Function(_fold(operator.mul), MANY, "*>*"),

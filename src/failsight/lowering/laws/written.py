@@ -3,13 +3,23 @@
 from collections.abc import Sequence
 
 from failsight.lowering.laws.base import Law, Pair, periodic_instants
+from failsight.lowering.laws.components import component_law
+from failsight.model.components import Behaviour
 from failsight.model.element import Spec
-from failsight.model.expression import Expression, QuantityError
+from failsight.model.expression import Expression, QuantityError, parameter
 from failsight.model.maths import Numbers, is_plain, maths
+from failsight.model.periodic_test import chances, schedule_of
 from failsight.model.problems import refusal
 from failsight.model.values import Values
+from failsight.model.written_laws import keys_for
 
 _COMPARISONS = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
+
+
+def written_law(owner: Spec, expression: Expression, values: Values) -> Law | None:
+    """The component law that `expression` spells, perhaps through parameters, or else the expression as it is."""
+    keys = keys_for(expression, lambda name: values.traits(parameter(name)).timed, values._model.quantity)
+    return Written(owner, expression, values) if keys is None else component_law(Behaviour(**keys), values)
 
 
 class Written(Law):
@@ -21,20 +31,31 @@ class Written(Law):
         self.owner, self.expression, self.values = owner, expression, values
         self._parts = values.parts(expression)
         self._tests = [part for part in self._parts if part.operator == "periodic_test" and self._follows_time(part)]
-        repair_rates = [
-            values.numbers(test.arguments[1 if len(test.arguments) == 5 else 2])
-            for test in self._tests
-            if len(test.arguments) > 4
-        ]
+        whole = self._bare(expression)
+        self._figures = [values.numbers(each) for each in whole.arguments[:-1]] if whole in self._tests else None
+        """The arguments, where it is a periodic test and nothing more."""
+        schedules = [schedule_of(*map(values.numbers, test.arguments[:-1])) for test in self._tests]
+        repair_rates = [schedule.repair_rate for schedule in schedules if schedule.repair_rate is not None]
         if repair_rates and all(map(is_plain, repair_rates)) and max(repair_rates) > 0:
             self.settling = 1 / max(repair_rates)
+        if self._figures is not None and len(self._figures) < 10:
+            self.leaps = False
+
+    def _bare(self, expression: Expression) -> Expression:
+        while expression.operator in ("hours", "parameter"):
+            expression = (
+                expression.arguments[0] if expression.arguments else self.values._model.quantity(expression.name)
+            )
+        return expression
 
     def _follows_time(self, function: Expression) -> bool:
         """Whether only its last argument varies, and is the running time itself."""
         *figures, time = function.arguments
-        return time.operator == "time" and not any(self.values.traits(each).timed for each in figures)
+        return self._bare(time).operator == "time" and not any(self.values.traits(each).timed for each in figures)
 
     def at(self, time: Numbers) -> Pair:
+        if self._figures is not None:
+            return chances(maths(*self._figures, time), *self._figures, time)[:2]
         try:
             failed = self.values.at(self.expression, time)
             if not maths(failed).all((failed >= 0) & (failed <= 1)):
@@ -45,21 +66,19 @@ class Written(Law):
         return failed, 1 - failed
 
     def frequency(self, time: Numbers) -> Numbers | None:
-        if self.expression not in self._tests:
-            return None
-        return self.values.numbers(self.expression.arguments[0]) * self.at(time)[1]
+        return None if self._figures is None else chances(maths(*self._figures, time), *self._figures, time)[2]
 
     def jumps(self, horizon: float) -> Sequence[float]:
         """Those that can be read off the expression. The quadrature closes in on any others."""
         jumps: list[float] = []
         for test in self._tests:
-            figures = [self.values.number(each) for each in test.arguments[:-1]]
-            interval, first = figures[3:5] if len(figures) == 10 else figures[-2:]
-            for delay in {0.0, figures[7] if len(figures) == 10 else 0.0}:
-                jumps += periodic_instants(first + delay, interval, horizon)
+            schedule = schedule_of(*map(self.values.number, test.arguments[:-1]))
+            for delay in {0.0, schedule.duration}:
+                jumps += periodic_instants(schedule.first_test + delay, schedule.interval, horizon)
         for part in self._parts:
             if part.operator in _COMPARISONS or part.operator == "mod":
                 fixed = [self.values.number(each) for each in part.arguments if not self.values.traits(each).timed]
-                if len(fixed) == 1 and fixed[0] > 0 and any(each.operator == "time" for each in part.arguments):
+                on_time = any(self._bare(each).operator == "time" for each in part.arguments)
+                if len(fixed) == 1 and fixed[0] > 0 and on_time:
                     jumps += periodic_instants(fixed[0], fixed[0], horizon) if part.operator == "mod" else fixed
         return jumps

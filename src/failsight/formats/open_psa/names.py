@@ -1,0 +1,90 @@
+"""Who is meant by a name, among the public and private definitions of all files."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from failsight.formats.open_psa.nodes import Node
+from failsight.model.problems import suggestion
+
+
+class Scope(NamedTuple):
+    """A fault tree or a component."""
+
+    prefix: str = ""
+    """Its path, ending in a dot."""
+    private: bool = False
+
+    def is_private(self, node: Node) -> bool:
+        role = node.attributes.get("role")
+        if role not in (None, "private", "public"):
+            raise node.fault(f"role must be public or private, not {role!r}")
+        return self.private if role is None else role == "private"
+
+    def enter(self, container: Node) -> "Scope":
+        return Scope(f"{self.prefix}{container.name}.", self.is_private(container))
+
+
+class Entry(NamedTuple):
+    name: str
+    """Its name in the model: the whole path of a private one."""
+    kind: str | None
+    """The element that refers to it, or None for something from a file of another format."""
+    node: Node | None = None
+
+
+class Names:
+    """One namespace: that of events, or that of parameters."""
+
+    def __init__(self) -> None:
+        self.by_path: dict[str, Entry] = {}
+        self.public: dict[str, Entry] = {}
+
+    def define(self, node: Node, kind: str, scope: Scope) -> str:
+        written = node.name
+        path, private = scope.prefix + written, scope.is_private(node)
+        entry = Entry(node.own("name") or (path if private else written), kind, node)
+        if scope.prefix:
+            first = self.by_path.setdefault(path, entry)
+            # A clash of names in the model is reported by its validation; one of paths alone is not.
+            if first.name != entry.name and first.node is not None:
+                raise node.fault(f"{path!r} is defined twice: first at {first.node.source}")
+        if not (private and scope.prefix):
+            first = self.public.setdefault(written, entry)
+            if first.name != entry.name and first.node is not None:
+                raise node.fault(f"{written!r} is defined twice: first at {first.node.source}")
+        return entry.name
+
+    def find(self, node: Node, kind: str | None, scope: Scope) -> Entry:
+        """What `node` refers to: something of its own container, else public, else of a container further out."""
+        written = node.attributes["name"]
+        entry = self.by_path.get(scope.prefix + written) or self.public.get(written)
+        if entry is not None and (entry.kind == kind or kind is None):
+            return entry
+        found = [each for each in self._candidates(node.name, scope) if each is not None]
+        for entry in found:
+            if kind is None or entry.kind in (kind, None):
+                return entry
+        if found:
+            actual, wanted = (str(each).replace("-", " ") for each in (found[0].kind, kind))
+            raise node.fault(f"{node.name!r} is used as a {wanted}, but is a {actual}")
+        raise node.fault(f"{node.name!r} is not defined{self._hint(node.name)}")
+
+    def _candidates(self, written: str, scope: Scope) -> Iterator[Entry | None]:
+        yield self.by_path.get(scope.prefix + written)
+        yield self.public.get(written)
+        yield self.by_path.get(written)
+        containers = scope.prefix.split(".")[:-2]
+        for depth in range(len(containers), 0, -1):
+            yield self.by_path.get(".".join((*containers[:depth], written)))
+
+    def _hint(self, written: str) -> str:
+        self._hints_left -= 1
+        if self._hints_left < 0:
+            return ""
+        for path in self.by_path:
+            if path.endswith(f".{written}"):
+                return f" here; there is a private {path!r}"
+        return suggestion(written, self.public)
+
+    _hints_left = 20
+    """Each takes a pass over all names, and a missing file makes thousands undefined."""

@@ -1,0 +1,191 @@
+"""Reads Open-PSA files into one model."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from failsight.formats.open_psa.grammar import EVENTS
+from failsight.formats.open_psa.names import Entry, Scope
+from failsight.formats.open_psa.nodes import Loader, Node
+from failsight.formats.open_psa.terms import OUTSIDE, UNSCALED_UNITS, Terms, numeral
+from failsight.formats.reading import Reading
+from failsight.model.components import Component
+from failsight.model.element import Element, HouseEvent, Parameter
+from failsight.model.expression import PROBABILITY, number
+from failsight.model.graph import LoopError, inputs_first
+from failsight.model.late import resolve
+from failsight.model.logic import Block, Formula, Gate
+from failsight.model.problems import ModelError, Problem
+
+_DATA = ("define-basic-event", "define-house-event", "define-parameter")
+_DEPENDENCE = ("define-CCF-group", "define-substitution")
+_IN_TREES = ("define-gate", *_DATA, "define-component", *_DEPENDENCE)
+_ALIGNMENTS = ("define-alignment", "define-mission")
+_EVENT_TREES = (
+    *("define-event-tree", "define-initiating-event", "define-initiating-event-group", "define-rule"),
+    *("define-consequence", "define-consequence-group"),
+)
+_CONTENTS = {
+    "opsa-mef": ("define-fault-tree", "model-data", *_EVENT_TREES, *_ALIGNMENTS, *_IN_TREES),
+    "define-fault-tree": _IN_TREES,
+    "define-component": _IN_TREES,
+    "model-data": _DATA,
+}
+_KINDS = {f"define-{kind}": kind for kind in (*EVENTS, "parameter")}
+_AS_BLOCK = {"or": "series", "and": "parallel", "atleast": "needs"}
+
+
+def read(paths: Sequence[str], reading: Reading) -> None:
+    """Add what the files define to `reading`. Names resolve across all of them."""
+    reader, loader = Reader(reading), Loader(reading)
+    for path in paths:
+        if (root := loader.model(path)) is not None:
+            reader.gather(root)
+    reader.build()
+
+
+class Reader(Terms):
+    def __init__(self, reading: Reading) -> None:
+        super().__init__(reading)
+        self.elements: list[Element] = []
+        self.faulty: dict[str, Sequence[Problem]] = {}
+        """The events that could not be read."""
+        self.definitions: list[tuple[str, Node, Scope]] = []
+        self.tops: list[tuple[str, Node]] = []
+        self._others: list[tuple[Node, Scope]] = []
+
+    def gather(self, root: Node) -> None:
+        """Note a file's definitions, so that names can be used before they are defined."""
+        self._read_header(root)
+        pending = [(root, OUTSIDE)]
+        while pending:
+            node, scope = pending.pop()
+            if node.tag in _KINDS:
+                self._define(node, scope)
+            elif node.tag in _CONTENTS:
+                inner = scope.enter(node) if node.tag.startswith("define") else scope
+                pending += [(child, inner) for child in reversed(node.parts(*_CONTENTS[node.tag]))]
+            else:
+                self._others.append((node, scope))
+
+    def _read_header(self, root: Node) -> None:
+        if title := root.label or root.attributes.get("name"):
+            self.reading.set_header("title", title, root.source)
+        if (hours := root.own("mission-time")) is not None:
+            holder = Node("attribute", {"value": hours}, root.file, root.line)
+            self.reading.set_header("mission_time", number(numeral(holder, "value"), 1), root.source)
+        for name in (root.own("top") or "").split():
+            self.tops.append((name, root))
+
+    def _define(self, node: Node, scope: Scope) -> None:
+        kind = _KINDS[node.tag]
+        names = self.parameters if kind == "parameter" else self.events
+        self.definitions.append((names.define(node, kind, scope), node, scope))
+
+    def build(self) -> None:
+        for element in self.reading.elements:
+            if element.is_input:
+                self.events.public.setdefault(element.name, Entry(element.name, None))
+            elif element.section in ("parameters", "predictions"):
+                self.parameters.public.setdefault(element.name, Entry(element.name, None))
+        dependence = [(node, scope) for node, scope in self._others if node.tag not in _EVENT_TREES]
+        if dependence:
+            resolve("formats.open_psa.dependence:read")(dependence, self)
+        for name, node, scope in self.definitions:
+            self._build(name, node, scope)
+        if len(dependence) < len(self._others):
+            nodes = [node for node, _ in self._others if node.tag in _EVENT_TREES]
+            resolve("formats.open_psa.event_trees:read")(nodes, self)
+        if self.tops:
+            uses = [Node("event", {"name": name}, root.file, root.line) for name, root in self.tops]
+            self.reading.set_header("top", tuple(map(self.term, uses)), uses[0].source)
+        self.elements += self.made.values()
+        self._convert_units()
+        if self.written:
+            self._recognise_laws()
+        if self.faulty:
+            resolve("formats.open_psa.blemishes:settle")(self)
+        self.reading.elements += self.elements
+
+    def attempt(self, subject: str, work: Callable[[], Iterable[Element]]) -> None:
+        """Add the elements that `work` gives, or report its faults."""
+        try:
+            self.elements += list(work())
+        except ModelError as error:
+            self.reading.errors += _about(subject, error)
+
+    def _build(self, name: str, node: Node, scope: Scope) -> None:
+        try:
+            self.elements.append(self._element(name, node, scope))
+        except ModelError as error:
+            problems = _about(f"{_KINDS[node.tag].replace('-', ' ')} {name!r}", error)
+            if node.tag == "define-parameter":
+                self.reading.errors += problems
+                self.reading.unreadable.add(name)
+            else:
+                self.faulty[name] = problems
+
+    def _element(self, name: str, node: Node, scope: Scope) -> Element:
+        label, source = node.label, node.source
+        if node.tag == "define-gate":
+            formula = self.formula(node.only("formula"), scope)
+            if node.own("kind") == "block" and all(part.operator in _AS_BLOCK for part in formula.walk()):
+                return Block(name=name, label=label, source=source, formula=_as_block(formula))
+            return Gate(name=name, label=label, source=source, formula=formula)
+        if node.tag == "define-parameter":
+            value = self.expression(node.only("expression"), scope)
+            return Parameter(name=name, label=label, source=source, value=value)
+        if node.tag == "define-house-event":
+            state = bool(node.body) and node.only("constant").flag()
+            return HouseEvent(name=name, label=label, source=source, value=state)
+        if not node.body:
+            return Component(name=name, label=label, source=source, type=node.own("type"))
+        term = node.only("expression")
+        value = self.expression(term, scope)
+        if value.operator == "number" and (fault := PROBABILITY.fault(value.value)):
+            raise term.fault(f"probability {value.value:.15g} {fault}")
+        return Component(name=name, label=label, source=source, type=node.own("type"), probability=value)
+
+    def _convert_units(self) -> None:
+        stated = {
+            name: node
+            for name, node, _ in self.definitions
+            if node.attributes.get("unit", "hours") not in UNSCALED_UNITS
+        }
+        if not stated and not self.times_in_years:
+            return
+        from failsight.formats.open_psa.units import Units
+
+        before = {each.name: each for each in self.elements if isinstance(each, Parameter)}
+        after = dict(before)
+        components = [each for each in self.elements if isinstance(each, Component)]
+        Units(self, after, stated).check({id(each.probability) for each in components})
+        self.elements = [after[each.name] if before.get(each.name) is each else each for each in self.elements]
+
+    def _recognise_laws(self) -> None:
+        """Give each basic event that follows a component law its keys, which tell more than its probability does."""
+        from failsight.model.written_laws import keys_for
+
+        values = {
+            each.name: each.value for each in (*self.reading.elements, *self.elements) if isinstance(each, Parameter)
+        }
+        timed: set[str] = set()
+        try:
+            for name in inputs_first(values, lambda name: values[name].parameters() if name in values else ()):
+                if name in values and any(p.operator == "time" or p.name in timed for p in values[name].walk()):
+                    timed.add(name)
+        except LoopError:
+            return
+        for place, element in enumerate(self.elements):
+            if isinstance(element, Component) and element.probability and element.probability.arguments:
+                keys = keys_for(element.probability, timed.__contains__, source=element.source)
+                if keys is not None:
+                    self.elements[place] = element.replace(probability=None, **keys)
+
+
+def _about(subject: str, error: ModelError) -> list[Problem]:
+    return [Problem(source, f"{subject}: {message}") for source, message in error.problems]
+
+
+def _as_block(formula: Formula) -> Formula:
+    inputs = tuple(each if isinstance(each, str) else _as_block(each) for each in formula.inputs)
+    count = len(inputs) - formula.count + 1 if formula.operator == "atleast" else 0
+    return formula.replace(operator=_AS_BLOCK[formula.operator], inputs=inputs, count=count)

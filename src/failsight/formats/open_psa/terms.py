@@ -1,0 +1,164 @@
+"""Formulas and expressions, with their names resolved."""
+
+import math
+from collections.abc import Callable
+
+from failsight.formats.open_psa.grammar import CONNECTIVES, EVENTS, LAWS, OPERATIONS
+from failsight.formats.open_psa.names import Names, Scope
+from failsight.formats.open_psa.nodes import Node
+from failsight.formats.reading import Reading
+from failsight.model.element import Parameter
+from failsight.model.expression import MAX_NESTING, TIME, Expression, call, number, parameter
+from failsight.model.functions import FUNCTIONS, arity_fault
+from failsight.model.logic import Formula
+
+OUTSIDE = Scope()
+_HISTOGRAM = (
+    "each <bin> is read as an upper edge and a weight, as SCRAM reads it; "
+    "the specification's own example has a width and a value there"
+)
+
+
+class Terms:
+    def __init__(self, reading: Reading) -> None:
+        self.reading = reading
+        self.events = Names()
+        self.parameters = Names()
+        self.made: dict[str, Parameter] = {}
+        """Parameters that stand for random deviates which several elements share."""
+        self.written: list[tuple[Expression, Node]] = []
+        """Each whole expression that is more than a number."""
+        self.times_in_years: list[Node] = []
+        self.test: Callable[[Node], bool] | None = None
+        """Answers the tests of initiating and functional events, while an event tree is walked."""
+
+    def formula(self, node: Node, scope: Scope = OUTSIDE) -> Formula:
+        term = self.term(node, scope)
+        return Formula(operator="or", inputs=(term,), source=node.source) if isinstance(term, str) else term
+
+    def term(self, node: Node, scope: Scope = OUTSIDE, depth: int = 0) -> str | Formula:
+        tag = node.tag
+        if tag in EVENTS:
+            return self.events.find(node, tag, scope).name
+        if tag == "event":
+            kind = node.attributes.get("type")
+            if kind is not None and kind not in EVENTS:
+                raise node.fault(f"the type of an event must be gate, basic-event or house-event, not {kind!r}")
+            return self.events.find(node, kind, scope).name
+        if tag in ("constant", "bool"):
+            return Formula(operator="constant", count=int(node.flag()), source=node.source)
+        if tag not in CONNECTIVES:
+            raise node.fault(f"expected an event or a connective such as <and>, not <{tag}>")
+        if depth >= MAX_NESTING:
+            raise node.fault(f"the formula nests deeper than the limit of {MAX_NESTING}; name its parts as gates")
+        inputs = tuple([self.term(child, scope, depth + 1) for child in node.children])
+        if not inputs:
+            raise node.fault(f"<{tag}> has no inputs")
+        if "min" not in node.attributes:
+            return Formula(operator=tag, inputs=inputs, source=node.source)
+        count = node.whole("min")
+        if count > len(inputs):
+            raise node.fault(f"min is {count}, but <{tag}> has only {len(inputs)} inputs")
+        if tag == "atleast" and count:
+            return Formula(operator=tag, inputs=inputs, count=count, source=node.source)
+        most = node.whole("max") if tag == "cardinality" else len(inputs)
+        return Formula(operator="cardinality", inputs=inputs, count=count, most=most, source=node.source)
+
+    def expression(self, node: Node, scope: Scope = OUTSIDE) -> Expression:
+        expression = self._expression(node, scope, 0)
+        if expression.operator != "number":
+            self.written.append((expression, node))
+        return expression
+
+    def shared(self, expression: Expression, stem: str, node: Node) -> Expression:
+        """`expression` with its deviates as parameters, so that each is drawn once wherever it is repeated."""
+        if not expression.arguments:
+            return expression
+        if not FUNCTIONS[expression.operator].random:
+            return call(expression.operator, *(self.shared(each, stem, node) for each in expression.arguments))
+        name = f"{stem}#{len(self.made) + 1}"
+        self.made[name] = Parameter(name=name, value=expression, source=node.source)
+        return parameter(name)
+
+    def _expression(self, node: Node, scope: Scope, depth: int) -> Expression:
+        tag = node.tag
+        if tag in ("float", "int"):
+            return number(numeral(node, "value"))
+        if tag == "parameter":
+            return self._parameter(node, scope)
+        if tag == "system-mission-time":
+            return self._mission_time(node)
+        if tag in ("bool", "constant", "pi"):
+            return number(math.pi if tag == "pi" else node.flag())
+        if tag in ("test-initiating-event", "test-functional-event"):
+            if self.test is None:
+                raise node.fault(f"<{tag}> is supported only in the instructions of an event tree")
+            return number(self.test(node))
+        if depth >= MAX_NESTING // 2:
+            raise node.fault(f"the expression nests deeper than the limit of {MAX_NESTING // 2}; use parameters")
+        operator, parts = self._operation(node)
+        arguments = [self._expression(part, scope, depth + 1) for part in parts]
+        if fault := arity_fault(operator, len(arguments)):
+            raise node.fault(f"<{tag}>{fault.removeprefix(operator)}")
+        if operator in LAWS and parts[-1].tag == "system-mission-time":
+            arguments[-1] = TIME
+        return Expression(operator, tuple(arguments))
+
+    def _operation(self, node: Node) -> tuple[str, list[Node]]:
+        tag, parts = node.tag, node.children
+        if tag == "switch":
+            if not parts or parts[-1].tag == "case":
+                raise node.fault("<switch> must end with the expression for when no case holds")
+            return "if", [*_pairs(parts[:-1], "case", node), parts[-1]]
+        if tag == "histogram":
+            self.reading.warn(node.source, _HISTOGRAM)
+            return tag, [*parts[:1], *_pairs(parts[1:], "bin", node)]
+        if tag not in OPERATIONS:
+            raise node.fault(f"expected a number or an expression, not <{tag}>")
+        if tag == "ite" and len(parts) != 3:
+            raise node.fault(f"<ite> takes 3 arguments, not {len(parts)}")
+        by_count = {("lognormal-deviate", 2): "lognormal_mu_sigma", ("exponential", 4): "glm"}
+        return by_count.get((tag, len(parts)), OPERATIONS[tag]), parts
+
+    def _parameter(self, node: Node, scope: Scope) -> Expression:
+        entry = self.parameters.find(node, "parameter", scope)
+        used = node.attributes.get("unit")
+        defined = entry.node.attributes.get("unit") if entry.node else None
+        if used not in (None, defined) and (defined or used not in UNSCALED_UNITS):
+            raise node.fault(f"{entry.name!r} is used in the unit {used!r}, but defined in {defined or 'none'!r}")
+        return parameter(entry.name)
+
+    def _mission_time(self, node: Node) -> Expression:
+        unit = node.attributes.get("unit", "hours")
+        if unit == "years":
+            self.times_in_years.append(node)
+        elif unit not in ("hours", "float"):
+            raise node.fault(f"the mission time cannot be in the unit {unit!r}")
+        # Numbers in Open-PSA have no units, so the time that they meet must have none either.
+        return call("hours", TIME)
+
+
+UNSCALED_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
+
+
+def _pairs(nodes: list[Node], tag: str, parent: Node) -> list[Node]:
+    for node in nodes:
+        if node.tag != tag:
+            raise node.misplaced(parent, [tag])
+        if len(node.children) != 2:
+            raise node.fault(f"<{tag}> takes 2 expressions, not {len(node.children)}")
+    return [part for node in nodes for part in node.children]
+
+
+def numeral(node: Node, attribute: str) -> float:
+    text = node.attributes[attribute].strip()
+    try:
+        value = float(text if "_" not in text else "")
+    except ValueError:
+        advice = "; write decimals with a point, and no commas between thousands" if "," in text else ""
+        raise node.fault(f"{text[:40]!r} is not a number{advice}") from None
+    if not math.isfinite(value) or (value == 0 and text.lower().partition("e")[0].strip("+-0.")):
+        raise node.fault(f"{text[:40]} is outside the range of numbers, 1e-308 to 1e308")
+    if node.tag == "int" and not value.is_integer():
+        raise node.fault(f"{text[:40]} is not a whole number; use <float>")
+    return value

@@ -1,0 +1,133 @@
+"""Open-PSA's periodically tested component, with 4, 5 or 11 arguments.
+
+It is sound, failed unseen, or in repair. Each period moves it among these by the same matrix, which is raised to the
+number of tests by squaring. Nothing is subtracted, so small probabilities keep their digits.
+"""
+
+from typing import Any, NamedTuple
+
+from failsight.model.maths import Numbers, maths
+
+SAME_INSTANT = 1e-12
+"""Times closer than this, relatively, are one instant: 3 × 0.1 h is the test at 0.3 h."""
+
+Shares = tuple[Numbers, Numbers, Numbers]
+"""The chances of being sound, failed unseen and in repair."""
+_STATES: tuple[Shares, ...] = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+class Schedule(NamedTuple):
+    """The arguments of the longest form, but for the time."""
+
+    rate: Numbers
+    rate_in_test: Numbers
+    repair_rate: Numbers
+    """None where repair takes no time."""
+    interval: Numbers
+    first_test: Numbers
+    caused: Numbers = 0.0
+    """The chance that starting a test fails it."""
+    duration: Numbers = 0.0
+    available: Numbers = 1.0
+    """Whether it can do its job during a test."""
+    coverage: Numbers = 1.0
+    """The chance that one test finds a failure."""
+    botched: Numbers = 0.0
+    """The chance that it comes back from a repair failed."""
+
+
+def since_last(time: Numbers, first: Numbers, interval: Numbers) -> tuple[Numbers, Numbers]:
+    """How many periodic instants lie before `time`, and the time since the last of them or since the start."""
+    xp = maths(time, first, interval)
+    count = xp.maximum(xp.ceil((time * (1 - SAME_INSTANT) - first) / interval), 0.0)
+    return count, xp.where(count > 0, time - (first + (count - 1) * interval), time)
+
+
+def schedule_of(*figures: Numbers) -> Schedule:
+    if len(figures) == 3:
+        return Schedule(figures[0], figures[0], None, *figures[1:])
+    return Schedule(figures[0], *figures) if len(figures) == 4 else Schedule(*figures)
+
+
+def is_valid(*arguments: float) -> bool:
+    test = schedule_of(*arguments[:-1])
+    chances = (test.caused, test.coverage, test.botched)
+    return bool(min(arguments) >= 0 and test.interval > 0 and test.interval >= test.duration and max(chances) <= 1)
+
+
+def unavailability(xp: Any, *arguments: Numbers) -> Numbers:
+    return chances(xp, *arguments)[0]
+
+
+def chances(xp: Any, *arguments: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """The chances of being unavailable and available, and the frequency of failing. At a test, those just before it."""
+    test = schedule_of(*arguments[:-1])
+    count, age = since_last(arguments[-1], test.first_test, test.interval)
+    if test.repair_rate is None:
+        sound = xp.exp(-test.rate * age)
+        return -xp.expm1(-test.rate * age), sound, test.rate * sound
+    fresh = _run(xp, test, _STATES[0], xp.where(count > 0, test.first_test, age))
+    period = [_after_test(xp, test, state, test.interval) for state in _STATES]
+    start = _repeated(xp, fresh, period, xp.maximum(count - 1, 0.0))
+    sound, failed, repairing = _where(xp, count > 0, _after_test(xp, test, start, age), fresh)
+
+    # One that was in repair when the test began is not tested, and is back in service as soon as it is repaired.
+    testing = (count > 0) & (age - arguments[-1] * SAME_INSTANT <= test.duration)
+    untested = _run(xp, test, (0.0, 0.0, start[2]), age)
+    tested = _under_test(xp, test, start, age)
+    suspended = testing & (test.available == 0)
+    down = xp.where(suspended, start[0] + start[1] + untested[1] + untested[2], failed + repairing)
+    up = xp.where(suspended, untested[0], sound)
+    in_test = test.rate * untested[0] + xp.where(suspended, 0.0, test.rate_in_test * tested[0])
+    return xp.minimum(down, 1.0), xp.minimum(up, 1.0), xp.where(testing, in_test, test.rate * sound)
+
+
+def _run(xp: Any, test: Schedule, shares: Shares, time: Numbers) -> Shares:
+    """After `time` in service."""
+    sound, failed, repairing = shares
+    wear, work = test.rate * time, test.repair_rate * time
+    slower, gap = xp.minimum(wear, work), xp.abs(wear - work)
+    overlap = xp.exp(-slower) * xp.where(gap > 0, -xp.expm1(-gap) / xp.where(gap > 0, gap, 1.0), 1.0)
+    repaired, failed_again = work * overlap, xp.maximum(-xp.expm1(-slower) - slower * overlap, 0.0)
+    return (
+        sound * xp.exp(-wear) + repairing * (1 - test.botched) * repaired,
+        failed
+        - sound * xp.expm1(-wear)
+        + repairing * ((1 - test.botched) * failed_again - test.botched * xp.expm1(-work)),
+        repairing * xp.exp(-work),
+    )
+
+
+def _under_test(xp: Any, test: Schedule, shares: Shares, time: Numbers) -> tuple[Numbers, Numbers]:
+    """Sound and failed, of what entered the test `time` ago."""
+    started, wear = shares[0] * (1 - test.caused), test.rate_in_test * time
+    return started * xp.exp(-wear), shares[1] + shares[0] * test.caused - started * xp.expm1(-wear)
+
+
+def _after_test(xp: Any, test: Schedule, shares: Shares, age: Numbers) -> Shares:
+    """At `age` from the start of a test. While the test lasts, what it will find already counts as in repair."""
+    spent = xp.minimum(age, test.duration)
+    sound, failed = _under_test(xp, test, shares, spent)
+    untested = _run(xp, test, (0.0, 0.0, shares[2]), spent)
+    ended = (sound + untested[0], (1 - test.coverage) * failed + untested[1], test.coverage * failed + untested[2])
+    return _run(xp, test, ended, age - spent)
+
+
+def _repeated(xp: Any, shares: Shares, matrix: list[Shares], count: Numbers) -> Shares:
+    while xp.any(count > 0):
+        shares = _where(xp, xp.fmod(count, 2) == 1, _times(shares, matrix), shares)
+        matrix = [_times(row, matrix) for row in matrix]
+        count = xp.floor(xp.minimum(count, 1e300) / 2)
+    return shares
+
+
+def _times(row: Shares, matrix: list[Shares]) -> Shares:
+    sound, failed, repairing = (sum(row[state] * matrix[state][end] for state in range(3)) for end in range(3))
+    # Squaring would double the rounding of the total each time.
+    total = sound + failed + repairing
+    return sound / total, failed / total, repairing / total
+
+
+def _where(xp: Any, condition: Numbers, then: Shares, otherwise: Shares) -> Shares:
+    sound, failed, repairing = (xp.where(condition, *pair) for pair in zip(then, otherwise, strict=True))
+    return sound, failed, repairing
