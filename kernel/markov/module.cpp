@@ -154,12 +154,14 @@ void bind_solvers(nb::class_<Rates>& rates) {
   });
 }
 
-nb::tuple generate(std::vector<std::pair<Vector, decltype(Part::moves)>> parts, decltype(System::crews) crews,
+nb::tuple generate(std::vector<std::tuple<Vector, decltype(Part::moves), States>> parts,
+                   decltype(System::crews) crews,
                    decltype(System::jumps) jumps, std::vector<Node> nodes, decltype(System::variables) variables,
                    int root, decltype(System::switches) switches, bool stop_when_down, nb::handle budget) {
   System system{{},   std::move(crews), std::move(jumps), std::move(nodes), std::move(variables),
                 root, std::move(switches), stop_when_down};
-  for (auto& [initial, moves] : parts) system.parts.push_back({std::move(initial), std::move(moves)});
+  for (auto& [initial, moves, jobs] : parts)
+    system.parts.push_back({std::move(initial), std::move(moves), std::move(jobs)});
   const auto most_states = static_cast<std::size_t>(std::min(nb::cast<double>(budget.attr("states")), 4e9));
   Product product = within(budget, [&](const Effort& effort) { return explore(system, most_states, effort); });
   nb::list jump_triples;

@@ -72,11 +72,8 @@ class Explorer {
       product_.fields.emplace_back(word, shift, (std::uint64_t{1} << bits) - 1);
       shift += bits;
       auto& moves = moves_.emplace_back(part.initial.size());
-      auto& waits = waits_.emplace_back(part.initial.size(), 0);
-      for (const auto& [source, target, rate, cause] : part.moves) {
+      for (const auto& [source, target, rate, cause] : part.moves)
         if (rate > 0 && source != target) moves.at(source).push_back({target, rate, cause});
-        if (rate > 0 && cause == kCrew) waits.at(source) = 1;
-      }
     }
     product_.words = word + 1;
   }
@@ -182,7 +179,10 @@ class Explorer {
     for (std::size_t part = 0; part < local_.size(); ++part) local_[part] = get(code, part);
     for (const auto& [size, parts] : system_.crews) {
       int idle = size;
-      for (int part : parts) served_[part] = waits_[part][local_[part]] && idle-- > 0;
+      for (int part : parts) {
+        served_[part] = std::min(idle, system_.parts[part].jobs.at(local_[part]));
+        idle -= served_[part];
+      }
     }
     if (!system_.switches.empty()) evaluate(code);
     for (const auto& [part, literal] : system_.switches) off_[part] = is_true(literal);
@@ -190,7 +190,7 @@ class Explorer {
       for (const Move& move : moves_[part][local_[part]]) {
         if ((move.cause == kWear && off_[part]) || (move.cause == kCrew && !served_[part])) continue;
         set(code, part, move.target);
-        product_.rates.add(number(code), move.rate);
+        product_.rates.add(number(code), move.cause == kCrew ? served_[part] * move.rate : move.rate);
       }
       set(code, part, local_[part]);
     }
@@ -205,9 +205,8 @@ class Explorer {
   const Effort& effort_;
   Product product_;
   std::vector<std::vector<std::vector<Move>>> moves_;
-  std::vector<Mask> waits_;  // the states in which each part needs its crew
-  States table_, local_;
-  Mask served_, off_, values_;
+  States table_, local_, served_;
+  Mask off_, values_;
   State sink_ = -1;
   std::size_t lookups_ = 0;
 };

@@ -14,6 +14,7 @@ enum Cause { kOwn, kWear, kCrew };
 struct Part {
   Vector initial;
   std::vector<std::tuple<State, State, double, int>> moves;  // source, target, rate, cause
+  States jobs;  // how many members of its crew each state can keep busy
 };
 
 // A node of engines/boolean/circuit.py: kind, number, inputs.

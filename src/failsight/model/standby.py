@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Literal
 
 from failsight.model.element import Element, Spec
-from failsight.model.expression import Count, Period, PositiveRate, Probability, Rate
+from failsight.model.expression import Count, Expression, Period, PositiveRate, Probability, Rate
 
 if TYPE_CHECKING:
     from failsight.model.validation import Checker
@@ -49,8 +49,8 @@ class Standby(Element):
     is_input = True
 
     def check(self, checker: "Checker") -> None:
-        listed = self.units if isinstance(self.units, tuple) else ()
-        count = len(self.units) if isinstance(self.units, tuple) else checker.values.number(self.units)
+        listed = () if isinstance(self.units, Expression) else self.units
+        count = checker.values.number(self.units) if isinstance(self.units, Expression) else len(listed)
         needs = checker.values.number(self.needs, 1)
         if not 1 <= count <= MAX_UNITS:
             checker.error(self, "units", f"units must be from 1 to {MAX_UNITS:,}, not {count:,.0f}")

@@ -19,7 +19,6 @@ def test_a_tested_unit_follows_a_saw_tooth():
     unit = proof_tested(1e-3, 100, 30)
     ages = {0: 0, 30: 30, 31: 1, 130: 100, 1030: 100, 555: 25}
     assert list(unit.curve(ages).down) == near([-math.expm1(-1e-3 * age) for age in ages.values()])
-    assert list(unit.curve([30, 130], after=True).down) == [0, 0]
     assert unit.distributions([555])[0][1] == near(-math.expm1(-0.025))
     assert unit.instants(230) == [30, 130]
     mean = 1 + math.expm1(-0.1) / 0.1

@@ -12,7 +12,7 @@ from failsight.engines.markov.product import CREW, WEAR, Crew, Move, Part, Produ
 def voted(count, needed, crew, fail=0.01, mend=0.2):
     circuit = Circuit()
     root = circuit.at_least(needed, [circuit.variable() for _ in range(count)])
-    parts = [Part([1, 0], [Move(0, 1, fail, WEAR), Move(1, 0, mend, CREW)])] * count
+    parts = [Part([1, 0], [Move(0, 1, fail, WEAR), Move(1, 0, mend, CREW)], jobs=[0, 1])] * count
     return System(parts, circuit, root, {part: (part, [1]) for part in range(count)}, [Crew(crew, range(count))])
 
 
@@ -55,7 +55,7 @@ def test_parts_jump_independently():
     part = Part([1, 0], [Move(0, 1, 0.01)], [Jump(10, 10, [1], [0], [0.5])])
 
     def down(count):
-        product = Product(voted(count, count, 1)._replace(parts=[part] * count), Budget())
+        product = Product(voted(count, count, 1)._replace(parts=[part] * count, crews=[]), Budget())
         return Periodic(product.chain, product.jumps).at(35).down
 
     assert down(3) == pytest.approx(down(1) ** 3, rel=1e-12)

@@ -32,7 +32,7 @@ class Rates:
     def occupation(self, start: array[float], time: float, budget: Budget, /) -> array[float]: ...
 
 def generate(
-    parts: Sequence[tuple[Sequence[float], Sequence[tuple[int, int, float, int]]]],
+    parts: Sequence[tuple[Sequence[float], Sequence[tuple[int, int, float, int]], Sequence[int]]],
     crews: Sequence[tuple[int, Sequence[int]]],
     jumps: Sequence[Sequence[tuple[int, Sequence[Sequence[tuple[int, float]]]]]],
     nodes: Sequence[tuple[int, int, Sequence[int]]],

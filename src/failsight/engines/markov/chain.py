@@ -14,7 +14,7 @@ from itertools import compress
 from operator import mul
 from typing import Any, NamedTuple
 
-from failsight.engines.budget import Budget
+from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov._kernel import Rates
 
 # After this many stays in the fastest state, such states are empty in a chain without cycles.
@@ -30,6 +30,10 @@ class Point(NamedTuple):
     up: float
     frequency: float
 
+    @property
+    def mean_down_time(self) -> float:
+        return self.down / self.frequency if self.frequency else math.inf
+
 
 class Curve(NamedTuple):
     """The fields of `Point`, over time."""
@@ -37,6 +41,11 @@ class Curve(NamedTuple):
     down: array[float]
     up: array[float]
     frequency: array[float]
+
+    @classmethod
+    def capped(cls, down: array[float], up: array[float], frequency: array[float]) -> Curve:
+        """Without the rounding errors that take a probability above 1."""
+        return cls(_capped(down), _capped(up), frequency)
 
 
 class Classes(NamedTuple):
@@ -109,8 +118,7 @@ class Chain:
 
     def curve(self, times: Iterable[float]) -> Curve:
         """Times may come in any order. Work is kept, so that further calls cost little."""
-        down, up, frequency = self.weighted(self.measures, times)
-        return Curve(_capped(down), _capped(up), frequency)
+        return Curve.capped(*self.weighted(self.measures, times))
 
     def mean(self, time: float) -> Point:
         """The averages from 0 to `time`."""
@@ -158,6 +166,16 @@ class Chain:
         measures = self.measures if group is None else self.rates.crossing(group)
         down, up, frequency = (dot(weights, self._limit) for weights in measures)
         return Point(min(down, 1.0), min(up, 1.0), frequency)
+
+    def mean_stay(self, group: bytes) -> float | None:
+        """The mean length of a visit to `group`: in the long run, or else of all visits. None if there are none."""
+        point = self.steady(group)
+        if point.down:
+            return point.mean_down_time
+        inside, _, entering = self.rates.crossing(group)
+        hours = [stay if stay < math.inf else 0.0 for stay in self.sojourn(b"\1" * self.size)]
+        visits = dot(inside, self.initial) + dot(entering, hours)
+        return dot(inside, hours) / visits if visits else None
 
     def sojourn(self, inside: Iterable[Any], start: Iterable[float] | None = None) -> array[float]:
         """The expected hours in each state before the states marked `inside` are first left."""
@@ -229,6 +247,16 @@ def unit(size: int, state: int) -> array[float]:
     values = array("d", bytes(8 * size))
     values[state] = 1.0
     return values
+
+
+def require_states(count: int, budget: Budget) -> None:
+    if count > budget.states:
+        raise BudgetError("states", "too many states")
+
+
+def columns(moves: Sequence[Sequence[Any]]) -> tuple[list[int], list[int], list[float]]:
+    """The sources, targets and rates of transitions that are given as rows."""
+    return [move[0] for move in moves], [move[1] for move in moves], [move[2] for move in moves]
 
 
 def dot(weights: Iterable[float], values: Iterable[float]) -> float:

@@ -1,6 +1,7 @@
 """A chain that also jumps at regular times, as when a proof test finds a hidden fault.
 
-At the instant of a jump, values are those just before it. Jumps that fall together happen in the order given.
+At the instant of a jump, values are those just before it. Jumps that fall together happen in the order given, and
+the states between them, which last no time, do not count.
 """
 
 from __future__ import annotations
@@ -11,7 +12,7 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,13 +25,14 @@ Mask = NDArray[np.bool_]
 
 MOST_INSTANTS = 1_000_000
 """Of jumps within one question: up to the latest time, or in one common period times the states that can begin it."""
+_SAME_INSTANT = 1e-12
 
 
 class Usage(NamedTuple):
-    """What happens over some span: the hours in each state, and the probabilities that each jump meets, added up."""
+    """What happens over some span: the hours in each state, and the probabilities that each set of jumps meets, added up."""
 
     hours: Vector
-    before_jumps: list[Vector]
+    before_jumps: dict[tuple[int, ...], Vector]
 
 
 class _Matrix(NamedTuple):
@@ -42,7 +44,7 @@ class _Matrix(NamedTuple):
         return np.bincount(self.targets, before[self.sources] * self.probabilities, len(before)).astype(float)
 
 
-_Instant = tuple[Fraction, list[int]]
+_Instant = tuple[Fraction, tuple[int, ...]]
 
 
 class Periodic:
@@ -60,23 +62,34 @@ class Periodic:
 
     def instants(self, until: float) -> list[float]:
         """The times of the jumps before `until`."""
-        return [float(time) for time, _ in self._between(Fraction(0), _exact(until))]
+        return [time for time, _ in self.schedule(until)]
+
+    def schedule(self, until: float) -> list[tuple[float, tuple[int, ...]]]:
+        """Each instant before `until`, with the jumps that are then due."""
+        return [(float(time), due) for time, due in self._between(Fraction(0), _exact(until))]
+
+    def effort(self, time: float) -> float:
+        """About how many stretches between jumps have to be followed for `time`, the long run and the MTTF."""
+        span = max(time, float(self._settled)) + self.size * float(min(self._period, Fraction(10**30)))
+        return sum(span / jump.every for jump in self.jumps)
 
     def at(self, time: float) -> Point:
         return Point(*(values[0] for values in self.curve([time])))
 
-    def curve(self, times: Iterable[float], *, after: bool = False) -> Curve:
-        """With `after`, values just after any jump at those times. The frequency leaves out the jumps themselves."""
+    def curve(self, times: Iterable[float]) -> Curve:
+        """The frequency leaves out the jumps themselves."""
+        return Curve.capped(*self.weighted(self.chain.measures, times))
+
+    def weighted(self, weights: Sequence[Iterable[float]], times: Iterable[float]) -> list[array[float]]:
         at = list(times)
-        result = np.empty((3, len(at)))
-        for start, indices, ages in self._pieces(at, after):
-            result[:, indices] = self.chain.weighted(self.chain.measures, ages, start=start)
-        np.minimum(result[:2], 1.0, out=result[:2])
-        return Curve(*(array("d", row.tobytes()) for row in result))
+        result = np.empty((len(weights), len(at)))
+        for start, indices, ages in self._pieces(at):
+            result[:, indices] = self.chain.weighted(weights, ages, start=start)
+        return [array("d", row.tobytes()) for row in result]
 
     def distributions(self, times: Iterable[float]) -> list[array[float]]:
         found: dict[int, array[float]] = {}
-        for start, indices, ages in self._pieces(list(times), False):
+        for start, indices, ages in self._pieces(list(times)):
             found.update(zip(indices, self.chain.distributions(ages, start), strict=True))
         return [found[index] for index in range(len(found))]
 
@@ -95,6 +108,11 @@ class Periodic:
 
     def steady(self, group: bytes | None = None) -> Point:
         return self._point(self._long_run, group or self.down, float(self._period))
+
+    def mean_stay(self, group: bytes) -> float | None:
+        """The long-run mean length of a visit to `group`, or None if visits come to an end."""
+        point = self.steady(group)
+        return point.mean_down_time if point.down else None
 
     def first_passage(self) -> Periodic:
         return self._first_passage
@@ -120,8 +138,8 @@ class Periodic:
     def _point(self, usage: Usage, group: bytes, span: float) -> Point:
         inside, outside, entries = (float(usage.hours @ weights) for weights in self.chain.rates.crossing(group))
         member = _flags(group)
-        for matrix, before in zip(self._matrices, usage.before_jumps, strict=True):
-            entries += float(matrix.after(before * ~member)[member].sum())
+        for due, before in usage.before_jumps.items():
+            entries += float(self._jumped(before * ~member, due)[member].sum())
         return Point(min(inside / span, 1.0), min(outside / span, 1.0), entries / span)
 
     def _between(self, start: Fraction, end: Fraction, *, opened: bool = False) -> list[_Instant]:
@@ -141,32 +159,34 @@ class Periodic:
                 )
             for turn in range(low, high):
                 due.setdefault(first + turn * every, []).append(index)
-        return sorted(due.items())
+        return [(time, tuple(indices)) for time, indices in sorted(due.items())]
+
+    def _jumped(self, now: Vector, due: tuple[int, ...]) -> Vector:
+        for index in due:
+            now = self._matrices[index].after(now)
+        return now
 
     def _walk(self, now: Vector, start: Fraction, instants: list[_Instant]) -> Iterator[Vector]:
         """The distribution just after each instant."""
         for time, due in instants:
             self.budget.tick()
-            now = np.asarray(self.chain.distribution(float(time - start), now))
-            for index in due:
-                now = self._matrices[index].after(now)
+            now = self._jumped(np.asarray(self.chain.distribution(float(time - start), now)), due)
             start = time
             yield now
 
-    def _pieces(self, times: list[float], after: bool) -> Iterator[tuple[Vector, list[int], list[float]]]:
+    def _pieces(self, times: list[float]) -> Iterator[tuple[Vector, list[int], list[float]]]:
         """For each stretch between jumps: its first distribution, which times fall in it, and how far."""
         self._pass(max(times, default=0.0))
         edges = [float(time) for time in self._passed]
         pieces: dict[int, list[int]] = {}
         for index, time in enumerate(times):
             # A time that differs from an instant by rounding alone is that instant.
-            nudged = math.nextafter(time * (1 + 1e-14), math.inf) if after else time * (1 - 1e-14)
-            pieces.setdefault(max(bisect_left(edges, nudged) - 1, 0), []).append(index)
+            pieces.setdefault(max(bisect_left(edges, time * (1 - _SAME_INSTANT)) - 1, 0), []).append(index)
         for piece, indices in pieces.items():
             yield self._after[piece], indices, [max(times[index] - edges[piece], 0.0) for index in indices]
 
     def _pass(self, time: float) -> None:
-        end = Fraction(math.nextafter(time * (1 + 1e-13), math.inf))
+        end = Fraction(math.nextafter(time * (1 + _SAME_INSTANT), math.inf))
         if end <= self._horizon:
             return
         instants = self._between(self._horizon, end)
@@ -177,15 +197,13 @@ class Periodic:
         self._horizon = end
 
     def _usage(self, now: Vector, start: Fraction, end: Fraction, *, opened: bool = False) -> Usage:
-        usage = Usage(np.zeros(self.size), [np.zeros(self.size) for _ in self.jumps])
-        for time, due in [*self._between(start, end, opened=opened), (end, [])]:
+        usage = Usage(np.zeros(self.size), {})
+        for time, due in [*self._between(start, end, opened=opened), (end, ())]:
             self.budget.tick()
             usage.hours[:] += self.chain.occupation(float(time - start), now)
             now = np.asarray(self.chain.distribution(float(time - start), now))
-            for index in due:
-                usage.before_jumps[index] += now
-                now = self._matrices[index].after(now)
-            start = time
+            usage.before_jumps[due] = usage.before_jumps.get(due, 0.0) + now
+            now, start = self._jumped(now, due), time
         return usage
 
     @cached_property
@@ -242,18 +260,23 @@ class Periodic:
 
     @cached_property
     def _first_passage(self) -> Periodic:
-        up = ~_flags(self.down)
-        sink = int(np.argmin(up))
-
-        def stopped(*columns: Any) -> tuple[Any, Any, Any]:
-            sources, targets, weights = map(np.asarray, columns)
-            kept = up[sources]
-            return sources[kept], np.where(up[targets], targets, sink)[kept], weights[kept]
-
-        moves = stopped(*self.chain.rates.transitions())
+        sources, targets, rates = map(np.asarray, self.chain.rates.transitions())
+        kept = ~_flags(self.down)[sources]
+        moves = sources[kept], targets[kept], rates[kept]
         chain = Chain(self.size, *moves, initial=self.chain.initial, down=self.down, budget=self.budget)
-        pairs = zip(self.jumps, self._matrices, strict=True)
-        return Periodic(chain, [Jump(jump.every, jump.first, *stopped(*matrix)) for jump, matrix in pairs])
+        return _Stopped(chain, self.jumps)
+
+
+class _Stopped(Periodic):
+    """Stays down once it is down. Which down state it is in no longer matters, so jumps gather it in the first."""
+
+    def _jumped(self, now: Vector, due: tuple[int, ...]) -> Vector:
+        down = _flags(self.down)
+        after = super()._jumped(now * ~down, due)
+        lost = now[down].sum() + after[down].sum()
+        after[down] = 0
+        after[np.argmax(down)] += lost
+        return after
 
 
 def _flags(mask: bytes) -> Mask:

@@ -6,8 +6,9 @@ from array import array
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from failsight.engines.boolean.circuit import VARIABLE, Circuit
+from failsight.engines.boolean.circuit import TRUE, VARIABLE, Circuit
 from failsight.engines.budget import Budget
+from failsight.engines.circuits import cone
 from failsight.engines.markov._kernel import generate
 from failsight.engines.markov.chain import Chain, Jump
 
@@ -27,12 +28,14 @@ class Part(NamedTuple):
     """The probability of each of the part's states at the start."""
     moves: Sequence[Move]
     jumps: Sequence[Jump] = ()
+    jobs: Sequence[int] = ()
+    """How many members of its crew each state can keep busy. The rates of CREW moves are for each of them."""
 
 
 class Crew(NamedTuple):
     size: int
     parts: Sequence[int]
-    """The crew works on the first `size` of these that need it."""
+    """The crew takes the first `size` jobs that these have."""
 
 
 class System(NamedTuple):
@@ -58,7 +61,7 @@ class Product:
         nodes, variables, literals = _needed(system)
         schedule = _schedule(system.parts)
         rates, initial, down, jumps, self._codes, self._fields = generate(
-            [(part.initial, part.moves) for part in system.parts],
+            [(part.initial, part.moves, part.jobs) for part in system.parts],
             system.crews,
             list(schedule.values()),
             nodes,
@@ -83,21 +86,13 @@ _Outcomes = list[list[tuple[int, float]]]
 
 
 def _needed(system: System) -> tuple[list[_Node], list[tuple[int, list[int]]], dict[int, int]]:
-    """The nodes that the root and the switches depend on, numbered afresh, since they are evaluated once for each state."""
-    all_nodes = system.circuit.nodes
-    needed = {0, 1, abs(system.root), *(abs(literal) for _, literal in system.switches)}
-    pending = list(needed)
-    while pending:
-        for literal in all_nodes[pending.pop()][2]:
-            if abs(literal) not in needed:
-                needed.add(abs(literal))
-                pending.append(abs(literal))
+    """The nodes below the root and the switches, numbered afresh, since they are evaluated for each state."""
     literals: dict[int, int] = {}
     nodes: list[_Node] = []
     variables: list[tuple[int, list[int]]] = []
-    for node in sorted(needed):
+    for node in cone(system.circuit, [0, TRUE, system.root, *(literal for _, literal in system.switches)]):
         literals[node], literals[-node] = len(nodes), -len(nodes)
-        kind, number, inputs = all_nodes[node]
+        kind, number, inputs = system.circuit.nodes[node]
         if kind == VARIABLE:
             part, states = system.variables[number]
             number = len(variables)

@@ -1,0 +1,218 @@
+"""What a Markov chain tells about a top event: the true reliability and MTTF under repair, and the long run."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from failsight.analysis.gate_result import GateResult
+from failsight.analysis.result import Figures
+from failsight.analysis.sil import high_demand_band
+from failsight.analysis.solution import Top
+from failsight.engines.budget import BudgetError
+from failsight.lowering.laws.base import Law
+from failsight.lowering.laws.components import Monitored
+from failsight.model.late import resolve
+
+if TYPE_CHECKING:
+    from failsight.engines.markov.chain import Point
+    from failsight.lowering.laws.chain import ChainLaw
+
+# What is spent on the chain of a tree unless --only asks for its results.
+_CHEAP_EVENTS = 500
+_CHEAP_STATES = 2000
+_CHEAP_TESTED_STATES = 300
+_CHEAP_STRETCHES = 10_000
+
+
+class Steady(Figures):
+    """The limits after a long time; with periodic transitions or regular clocks, the long-run means."""
+
+    unavailability: float
+    availability: float
+    frequency: float
+    mean_up_time: float | None = None
+    mean_down_time: float | None = None
+
+
+class _LeftOutError(Exception):
+    """Says why a tree's chain cannot be had, or is not worth its cost."""
+
+
+class Subject:
+    """A top event and its chain: the one that it stands for, or else that of all events below it."""
+
+    def __init__(self, top: Top) -> None:
+        self.top, self.run = top, top.run
+        self.own = own_chain(top)
+
+    def law(self, *, asked: bool) -> ChainLaw:
+        if self.own is not None:
+            return self.own
+        return self._full if asked else self._cheap
+
+    @cached_property
+    def _full(self) -> ChainLaw:
+        return self._joint(self.run.budget.states)
+
+    @cached_property
+    def _cheap(self) -> ChainLaw:
+        if len(self.top.events) > _CHEAP_EVENTS:
+            raise BudgetError("states", "too many events")
+        law = self._joint(_CHEAP_STATES)
+        if law.is_periodic:
+            law = self._joint(_CHEAP_TESTED_STATES)
+            if law.stretches(self.run.time) > _CHEAP_STRETCHES:
+                raise BudgetError("states", "too many tests")
+        return law
+
+    def _joint(self, states: int) -> ChainLaw:
+        from failsight.lowering.chain_parts import NoChainError
+        from failsight.lowering.joint import Function, Joint, JointLaw
+
+        budget = copy.copy(self.run.budget)
+        budget.states = min(states, budget.states)
+        try:
+            joint = Joint(self.top.solution.lowered, Function(self.top.literal), budget)
+        except NoChainError as error:
+            raise _LeftOutError(f"a Markov chain is needed, and {error.args[0]!r} has no constant rates") from None
+        return JointLaw(repr(self.top.name), joint, budget)
+
+
+def own_chain(top: Top) -> ChainLaw | None:
+    """The chain that the top event is, if it is one."""
+    if len(top.laws) != 1 or top.literal < 0 or "chain" not in top.solution.lowered.features:
+        return None
+    from failsight.lowering.laws.chain import ChainLaw
+
+    (index,), (law,) = top.events, top.laws
+    return law if isinstance(law, ChainLaw) and top.literal == top.solution.logic.circuit.variables[index] else None
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    subject, run = Subject(top), top.run
+    if subject.own is not None and subject.own.optimistic is not None:
+        return result
+    if run.wants("mttf") and (subject.own or not top.irreversible):
+        result = _attempt(subject, result, _add_mttf, "mttf", "The MTTF and the true reliability were")
+    if (run.wants("mttf") and result.mttf is not None) or (subject.own and run.wants("curve")):
+        result = _attempt(subject, result, _add_reliability, "mttf", "The true reliability was")
+    if run.wants("steady") and (subject.own or top.restored or run.asked_for("steady")):
+        result = _attempt(subject, result, _add_steady, "steady", "The steady state was")
+    if subject.own is not None:
+        result = _with_exact_means(subject.own, top, result)
+        result = resolve("analysis.chain_figures:add")(subject.own, top, result)
+    if run.options.simulate:
+        try:
+            result = resolve("analysis.chain_simulation:add")(subject.law(asked=True), run, result)
+        except _LeftOutError as reason:
+            run.warn(None, f"{top.name!r} was not simulated: {reason}")
+    return result
+
+
+def _attempt(
+    subject: Subject, result: GateResult, step: Callable[[Subject, GateResult, bool], GateResult], part: str, what: str
+) -> GateResult:
+    """Take a step, or note why it was left out. Running into a limit ends the run only if the part was asked for."""
+    asked = subject.run.asked_for(part)
+    try:
+        return step(subject, result, asked)
+    except _LeftOutError as reason:
+        return result.noting(f"{what} left out: {reason}.")
+    except BudgetError as error:
+        # This raises again if it was the clock.
+        subject.run.budget.tick()
+        if asked and step is not _add_reliability:
+            raise
+        if subject.own is None and not asked:
+            return result.noting(f"{what} left out: the tree's Markov chain is large. Ask with --only {part}.")
+        return result.noting(f"{what} left out: {error}.")
+
+
+def _add_mttf(subject: Subject, result: GateResult, asked: bool) -> GateResult:
+    law = subject.law(asked=asked).first_passage()
+    mttf, deviation = law.moments() or (law.process.mttf(), None)
+    return result.replace(mttf=mttf, life_sd=deviation)
+
+
+def _add_reliability(subject: Subject, result: GateResult, asked: bool) -> GateResult:
+    law = subject.law(asked=asked).first_passage()
+    failed, sound = law.at(subject.run.time)
+    result = result.replace(unreliability=failed, reliability=sound)
+    if result.curve is None or result.curve.reliability is not None:
+        return result
+    from failsight.analysis.chain_figures import times_of
+
+    return result.replace(curve=result.curve.replace(reliability=law.at(times_of(result.curve))[1]))
+
+
+def _add_steady(subject: Subject, result: GateResult, asked: bool) -> GateResult:
+    point = None if subject.own else _independent_limit(subject.top)
+    down, up, frequency = point or subject.law(asked=asked).process.steady()
+    steady = Steady(unavailability=down, availability=up, frequency=frequency)
+    if frequency > 0:
+        steady = steady.replace(mean_up_time=up / frequency, mean_down_time=down / frequency)
+    return result.replace(steady=steady)
+
+
+class _Settled(Law):
+    """A law's long run, in which it fails as often as it is repaired."""
+
+    def __init__(self, down: float, up: float, flow: float) -> None:
+        self.down, self.up, self.flow = down, up, flow
+
+    def at(self, time: object) -> tuple[float, float]:
+        return self.down, self.up
+
+    def frequency(self, time: object) -> float:
+        return self.flow
+
+    repair_frequency = frequency
+
+
+def _independent_limit(top: Top) -> Point | None:
+    """The long run from each event's own, which needs no joint chain. It fails where two events keep time together."""
+    import numpy as np
+
+    from failsight.analysis.frequency import Frequency
+    from failsight.engines.markov.chain import Point
+    from failsight.lowering.laws.base import FOREVER
+    from failsight.lowering.laws.chain import ChainLaw
+
+    chains = [law for law in top.laws if isinstance(law, ChainLaw)]
+    others = [law for law in top.laws if not isinstance(law, ChainLaw | Monitored)]
+    if sum(law.is_periodic for law in chains) > 1 or any(law.restored or law.optimistic for law in others):
+        return None
+
+    def settled(index: int, law: Law | None) -> Law | None:
+        if index not in top.events or law is None:
+            return None
+        if isinstance(law, ChainLaw):
+            return _Settled(*law.process.steady())
+        return law if isinstance(law, Monitored) else _Settled(*law.final(), 0.0)
+
+    solution = copy.copy(top.solution)
+    solution.events = [event.replace(law=settled(index, event.law)) for index, event in enumerate(solution.events)]
+    vars(solution).pop("laws", None)
+    frequency, times = Frequency(Top(top.name, solution, top.root)), np.array([FOREVER])
+    if frequency.unknown is not None:
+        return None
+    return Point(*(float(values[0]) for values in frequency.at(times, *solution.laws.at(times))))
+
+
+def _with_exact_means(law: ChainLaw, top: Top, result: GateResult) -> GateResult:
+    """The integral of the frequency misses failures at fixed instants, which the chain itself can count."""
+    if result.curve is None or not (law.is_periodic or law.method == "numerical"):
+        return result
+    down, _, frequency = law.mean(top.run.time)
+    return result.replace(
+        mean_probability=down,
+        mean_frequency=frequency,
+        sil_high_demand=high_demand_band(frequency),
+        unreliability_bound=None,
+        mtbf=1 / frequency if law.recovers and frequency else None,
+        mttr=down / frequency if law.recovers and frequency else None,
+        maintainability=None,
+    )

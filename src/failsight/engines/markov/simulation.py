@@ -1,0 +1,119 @@
+"""Seeded simulation of a chain: a cross-check that shares no arithmetic with the solvers."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.markov.chain import Jump, columns
+
+Array = NDArray[np.float64]
+States = NDArray[np.intp]
+Quantile = Callable[[Array], Array | float]
+
+MOST_ROUNDS = 5_000_000
+"""Transitions in the longest history, and periodic instants."""
+_BATCH = 100_000
+_SAME_INSTANT = 1e-12
+
+
+class Walk(NamedTuple):
+    """A chain whose transitions have rates, or clocks that restart on entering a state."""
+
+    initial: Sequence[float]
+    down: bytes
+    rates: tuple[Sequence[int], Sequence[int], Sequence[float]]
+    clocks: Sequence[tuple[int, int, Quantile]] = ()
+    schedule: Sequence[tuple[float, Sequence[Jump]]] = ()
+    """The instants of jumps. They cannot be combined with clocks."""
+
+
+class Tally(NamedTuple):
+    """Sums over the histories."""
+
+    down_at_end: float
+    ever_down: float
+    share: float
+    """Of the time spent down."""
+    share_squared: float
+
+
+class _Choice:
+    """Picks one of each state's transitions, in proportion to their weights."""
+
+    def __init__(self, size: int, sources: Sequence[int], targets: Sequence[int], weights: Sequence[float]) -> None:
+        order = np.argsort(sources, kind="stable")
+        rows, values = np.asarray(sources, dtype=np.intp)[order], np.asarray(weights, dtype=float)[order]
+        self.totals = np.bincount(rows, values, size)
+        self._targets = np.asarray(targets, dtype=np.intp)[order]
+        self._edges = np.append(0.0, np.cumsum(values / self.totals[rows]))
+        self._first = np.searchsorted(rows, np.arange(size + 1))
+
+    def pick(self, states: States, rng: np.random.Generator) -> States:
+        first, end = self._first[states], self._first[states + 1]
+        chosen = np.searchsorted(self._edges, self._edges[first] + rng.random(len(states)), side="right") - 1
+        return self._targets[np.minimum(chosen, end - 1)]
+
+
+class _Simulator:
+    def __init__(self, walk: Walk, seed: int, budget: Budget) -> None:
+        self.walk, self.budget = walk, budget
+        self.rng = np.random.default_rng(seed)
+        self.down = np.frombuffer(walk.down, np.uint8).astype(bool)
+        size = len(walk.down)
+        self.by_rate = _Choice(size, *walk.rates)
+        jumps = {id(jump): jump for _, due in walk.schedule for jump in due}
+        self.by_jump = {key: _Choice(size, *columns(jump.completed(size))) for key, jump in jumps.items()}
+
+    def batch(self, count: int, time: float) -> Tally:
+        self.state = self.rng.choice(len(self.down), count, p=self.walk.initial)
+        self.hours, self.failed, self.rounds = np.zeros(count), self.down[self.state], 0
+        start = 0.0
+        for instant, due in [*self.walk.schedule, (time, ())]:
+            self._advance(instant - start)
+            for jump in due:
+                self.state = self.by_jump[id(jump)].pick(self.state, self.rng)
+            self.failed |= self.down[self.state]
+            start = instant
+        share = self.hours / time if time else self.down[self.state].astype(float)
+        return Tally(self.down[self.state].sum(), self.failed.sum(), share.sum(), (share * share).sum())
+
+    def _advance(self, span: float) -> None:
+        active, left = np.arange(len(self.state)), np.full(len(self.state), span)
+        while len(active):
+            self.rounds += 1
+            if self.rounds > MOST_ROUNDS:
+                message = f"a simulated history has more than {MOST_ROUNDS:,} transitions; use a shorter time"
+                raise BudgetError("time", message)
+            self.budget.tick()
+            stay, target = self._race(self.state[active])
+            self.hours[active] += np.minimum(stay, left) * self.down[self.state[active]]
+            # A fixed delay that ends just at the end has not yet ended.
+            moves = stay < left - _SAME_INSTANT * span
+            active, left = active[moves], (left - stay)[moves]
+            self.state[active] = target[moves]
+            self.failed[active] |= self.down[target[moves]]
+
+    def _race(self, states: States) -> tuple[Array, States]:
+        stay, target = np.full(len(states), np.inf), states.copy()
+        moving = np.flatnonzero(self.by_rate.totals[states])
+        stay[moving] = self.rng.standard_exponential(len(moving)) / self.by_rate.totals[states[moving]]
+        target[moving] = self.by_rate.pick(states[moving], self.rng)
+        for source, end, quantile in self.walk.clocks:
+            here = np.flatnonzero(states == source)
+            with np.errstate(divide="ignore", invalid="ignore"):
+                rings = np.broadcast_to(quantile(self.rng.random(len(here))), here.shape)
+            wins = rings < stay[here]
+            stay[here[wins]], target[here[wins]] = rings[wins], end
+        return stay, target
+
+
+def simulate(walk: Walk, time: float, samples: int, seed: int, budget: Budget) -> Tally:
+    simulator = _Simulator(walk, seed, budget)
+    batches = []
+    for done in range(0, samples, _BATCH):
+        budget.tick(f"Simulating history {done:,} of {samples:,}")
+        batches.append(simulator.batch(min(_BATCH, samples - done), time))
+    return Tally(*np.sum(batches, axis=0, dtype=float).tolist())

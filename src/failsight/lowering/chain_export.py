@@ -1,0 +1,80 @@
+"""Writes the chain of a gate, a block or a standby group out state by state."""
+
+from failsight.engines.markov.chain import Jump
+from failsight.lowering.chain_parts import NoChainError
+from failsight.lowering.joint import Function, Joint, JointLaw
+from failsight.lowering.laws.chain import ChainLaw
+from failsight.lowering.logic import Logic
+from failsight.model import chains
+from failsight.model.definitions import Definitions
+from failsight.model.expression import Expression
+from failsight.model.notation import parse
+from failsight.model.record import FrozenMap
+
+MOST_TRANSITIONS = 500_000
+"""A file with more could not be read back in any reasonable time."""
+
+
+def as_chain(logic: Logic, name: str) -> Definitions:
+    """A model that holds nothing but the chain of `name`, with the numbers that the parameters now give."""
+    model, element = logic.model, logic.model.named[name]
+    law = _law(logic, name)
+    chain = law.chain
+    count = chain.rates.count + sum(len(jump.sources) for jump in law.periodic)
+    if not count:
+        raise element.refusal("nothing below it changes over time, so it has no chain")
+    if count > MOST_TRANSITIONS:
+        raise element.refusal(f"its chain has {count:,} transitions; at most {MOST_TRANSITIONS:,} can be written out")
+    names = _unique([law.name_of(state) if law.name_of else f"state_{state}" for state in range(chain.size)])
+    rates: dict[tuple[int, int], float] = {}
+    for source, target, rate in zip(*chain.rates.transitions(), strict=True):
+        rates[source, target] = rates.get((source, target), 0.0) + rate
+    # A state is whatever a transition names, so one that has none gets a rate of 0.
+    named = {state for pair in rates for state in pair}
+    named.update(state for jump in law.periodic for state in (*jump.sources, *jump.targets))
+    rates |= {(state, (state + 1) % chain.size): 0.0 for state in range(chain.size) if state not in named}
+    start = {names[state]: _quantity(chance) for state, chance in enumerate(chain.initial) if chance > 0}
+    written = chains.Chain(
+        name=name,
+        label=element.label,
+        initial=FrozenMap(start) if len(start) > 1 else next(iter(start)),
+        down=tuple(each for each, down in zip(names, chain.down, strict=True) if down),
+        transitions=tuple((names[a], names[b], _quantity(rate, "/h")) for (a, b), rate in rates.items()),
+        periodic=tuple(_periodic(jump, names) for jump in law.periodic if jump.sources) or None,
+    )
+    mission = model.mission_time and _quantity(logic.values.number(model.mission_time), " h")
+    return Definitions(title=model.title, mission_time=mission, elements=(written,))
+
+
+def _law(logic: Logic, name: str) -> ChainLaw:
+    lowered, element = logic.lowered, logic.model.named[name]
+    literal = logic.signal(name).failed
+    if "substitutions" in logic.model.sections:
+        raise element.refusal("substitutions cannot be carried into a chain")
+    own = lowered.events[0].law if element.section in ("standby", "chains") else None
+    if isinstance(own, ChainLaw) and own.method == "exact":
+        return own
+    try:
+        joint = Joint(lowered, Function(literal), lowered.budget, merge=False)
+    except NoChainError as error:
+        raise element.refusal(f"it has no Markov chain, since {error.args[0]!r} has no constant rates") from None
+    return JointLaw(f"{element.noun} {name!r}", joint, lowered.budget)
+
+
+def _periodic(jump: Jump, names: list[str]) -> chains.Periodic:
+    rows = [
+        (names[source], names[target]) if chance == 1 else (names[source], names[target], _quantity(chance))
+        for source, target, chance in zip(jump.sources, jump.targets, jump.probabilities, strict=True)
+    ]
+    return chains.Periodic(
+        interval=_quantity(jump.every, " h"), first=_quantity(jump.first, " h"), transitions=tuple(rows)
+    )
+
+
+def _quantity(value: float, unit: str = "") -> Expression:
+    return parse(f"{float(value)!r}".removesuffix(".0") + unit)
+
+
+def _unique(names: list[str]) -> list[str]:
+    """Users' names can hold the signs that join them, so two states might otherwise be spelt alike."""
+    return names if len(set(names)) == len(names) else [f"{name}#{state}" for state, name in enumerate(names)]

@@ -1,0 +1,100 @@
+"""Lowers a chain that is written state by state to one event."""
+
+from collections.abc import Callable
+from typing import Any
+
+from failsight.engines.budget import Budget
+from failsight.engines.markov.chain import Chain, Jump, columns, require_states
+from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
+from failsight.lowering.laws.lives import Exponential, life_law
+from failsight.lowering.logic import BasicEvent, Logic, Signal
+from failsight.model import chains
+from failsight.model.element import Element
+from failsight.model.expression import Expression
+from failsight.model.maths import is_plain
+from failsight.model.problems import listing
+from failsight.model.values import ManyValuesError, Values
+
+
+def lower(element: chains.Chain, logic: Logic) -> Signal:
+    # Not every transition is a fault, so only a single step to down says how many faults it takes.
+    start = {element.initial} if isinstance(element.initial, str) else set(element.initial)
+    down = set(element.down)
+    direct = not start.isdisjoint(down) or any(row[0] in start and row[1] in down for row in element.transitions)
+    return chain_event(element, logic, lambda: _law(element, logic.values, logic.lowered.budget), 1 if direct else None)
+
+
+def chain_event(element: Element, logic: Logic, make: Callable[[], ChainLaw], least_faults: int | None) -> Signal:
+    """The signal of an element that is one chain. Its law is made once, so that what it has worked out is kept."""
+    cache, key = logic.lowered.cache, ("chain", element.name)
+    if key not in cache:
+        cache[key] = make()
+    logic.lowered.features.add("chain")
+    event = BasicEvent(
+        name=element.name,
+        label=element.label,
+        source=element.source,
+        law=cache[key],
+        least_faults=least_faults,
+        chain_states=cache[key].size,
+    )
+    return Signal(logic.event(event))
+
+
+def _law(element: chains.Chain, values: Values, budget: Budget) -> ChainLaw:
+    states = element.states
+    with size_advice(f"chain {element.name!r}", budget, "merge states"):
+        require_states(len(states), budget)
+    initial = [0.0] * len(states)
+    if isinstance(element.initial, str):
+        initial[states[element.initial]] = 1.0
+    else:
+        for name, chance in element.initial.items():
+            initial[states[name]] = values.number(chance)
+    failed = set(element.down)
+    down = bytes(name in failed for name in states)
+    rows = [(states[source], states[target], _clock(each, values)) for source, target, each in element.transitions]
+    if element.is_semi_markov:
+        law = _semi_markov_law(element, rows, initial, down, budget)
+    else:
+        moves = columns([(source, target, clock.rate) for source, target, clock in rows])
+        chain = Chain(len(states), *moves, initial=initial, down=down, budget=budget)
+        law = ChainLaw(with_jumps(chain, [_jump(each, element, values) for each in element.periodic or ()]))
+    law.name_of = list(states).__getitem__
+    return law
+
+
+def _clock(given: Expression | chains.Clock, values: Values) -> Any:
+    """A fixed delay as a number, and anything else as a life."""
+    if isinstance(given, Expression):
+        return Exponential(values.number(given))
+    if given.fixed is not None:
+        return values.number(given.fixed)
+    life = life_law(given, values)
+    if life is not None and not is_plain(life.survival(1.0)):
+        raise ManyValuesError
+    return life
+
+
+def _jump(periodic: chains.Periodic, element: chains.Chain, values: Values) -> Jump:
+    states, interval = element.states, values.number(periodic.interval)
+    rows = [
+        (states[row[0]], states[row[1]], values.number(row[2]) if len(row) == 3 else 1.0)
+        for row in periodic.transitions
+    ]
+    return Jump(interval, values.number(periodic.first, interval), *columns(rows))
+
+
+def _semi_markov_law(
+    element: chains.Chain, rows: list[tuple[int, int, Any]], initial: list[float], down: bytes, budget: Budget
+) -> ChainLaw:
+    from failsight.engines.markov.semi_markov_stay import TieError
+    from failsight.lowering.laws.semi_markov import SemiMarkovLaw
+
+    try:
+        return SemiMarkovLaw(rows, initial, down, budget)
+    except TieError as tie:
+        names = list(element.states)
+        targets = listing([repr(names[target]) for target in tie.targets])
+        message = f"the fixed clocks from {names[tie.state]!r} to {targets} ring at the same time; let one ring first"
+        raise element.refusal(message, "transitions") from None

@@ -1,0 +1,241 @@
+"""Turns a function of a circuit, and the crews that its components share, into one Markov chain."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cached_property
+from itertools import groupby
+from typing import TYPE_CHECKING, NamedTuple
+
+from failsight.engines.boolean.circuit import AND, AT_LEAST, FALSE, TRUE, VARIABLE, XOR, Circuit
+from failsight.engines.budget import Budget
+from failsight.engines.circuits import cone
+from failsight.engines.markov.chain import Chain, columns, require_states
+from failsight.engines.markov.product import CREW, OWN, WEAR, Crew, Move, Part, Product, System
+from failsight.lowering.chain_parts import Local, locals_of
+from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
+from failsight.lowering.logic import BasicEvent, Lowered
+
+if TYPE_CHECKING:
+    from failsight.engines.markov.periodic import Periodic
+
+_ADVICE = (
+    "make it smaller: like components that stand together in the logic and in their crew's list share their states, "
+    "switch_off stops further failures, and --only mttf needs the up states alone"
+)
+
+
+class Shift(NamedTuple):
+    """A crew, in terms of the circuit."""
+
+    size: int
+    variables: Sequence[int]
+    switch: int = FALSE
+    """While this literal is true, they do not fail."""
+
+
+class Function(NamedTuple):
+    root: int
+    shifts: Sequence[Shift] = ()
+
+    def literals(self, circuit: Circuit) -> list[int]:
+        """All that its chain has to follow."""
+        members = [circuit.variables[index] for shift in self.shifts for index in shift.variables]
+        return [self.root, *(shift.switch for shift in self.shifts), *members]
+
+
+class CrewEvent(BasicEvent):
+    """Stands for a function of other variables, which crews make depend on each other."""
+
+    function: Function
+
+
+class JointLaw(ChainLaw):
+    """The states are generated when they are first needed, since first passage needs far fewer of them."""
+
+    restored = recovers = True
+
+    def __init__(self, subject: str, joint: Joint, budget: Budget) -> None:
+        self._subject, self._joint, self._budget = subject, joint, budget
+        self.name_of = self._name
+
+    @property
+    def size(self) -> int:
+        return self._joint.size or self.chain.size
+
+    @property
+    def is_periodic(self) -> bool:
+        return self._joint.has_jumps
+
+    @cached_property
+    def process(self) -> Chain | Periodic:  # type: ignore[override]
+        return with_jumps(self._product.chain, self._product.jumps)
+
+    def first_passage(self) -> ChainLaw:
+        # A down state between two jumps at one instant does not count, so with jumps the states must go on past it.
+        return super().first_passage() if self._joint.has_jumps else self._stopped
+
+    @cached_property
+    def _stopped(self) -> ChainLaw:
+        with size_advice(self._subject, self._budget, _ADVICE):
+            return ChainLaw(Product(self._joint.system, self._budget, stop_when_down=True).chain)
+
+    @cached_property
+    def _product(self) -> Product:
+        with size_advice(self._subject, self._budget, _ADVICE):
+            require_states(self._joint.size or 0, self._budget)
+            return Product(self._joint.system, self._budget)
+
+    @cached_property
+    def _local_states(self) -> list[Sequence[int]]:
+        return [self._product.states_of(part) for part in range(len(self._joint.words))]
+
+    def _name(self, state: int) -> str:
+        words = (word(states[state]) for word, states in zip(self._joint.words, self._local_states, strict=True))
+        return "+".join(filter(None, words)) or "sound"
+
+
+class Joint:
+    """The parts of a function's chain. Raises NoChainError for an event that has none.
+
+    With `merge`, like components that the logic and the crews cannot tell apart become one part that counts them.
+    """
+
+    def __init__(self, lowered: Lowered, function: Function, budget: Budget, *, merge: bool = True) -> None:
+        self._old, self._events = lowered.circuit, lowered.events
+        self._inner: dict[int, int] = {}
+        self._shifts: list[Shift] = []
+        self._nodes = self._gather(function)
+        self._circuit = Circuit()
+        self._parts: list[Part] = []
+        self._variables: dict[int, tuple[int, Sequence[int]]] = {}
+        self._literals = {TRUE: TRUE}
+        self.words: list[Callable[[int], str]] = []
+        """For each part, what each of its states adds to a joint state's name."""
+        indices = [self._old.nodes[node][1] for node in self._nodes if self._is_event(node)]
+        self._locals = {
+            index: locals_of(self._events[index].law, self._events[index].name, budget) for index in indices
+        }
+        alike = self._likeness(function.root) if merge else {index: index for index in indices}
+        crews, switches = self._add_crews(alike)
+        self._add_others(alike)
+        self._copy_gates()
+        stops = [(part, self._new(literal)) for part, literal in switches]
+        self.system = System(self._parts, self._circuit, self._new(function.root), self._variables, crews, stops)
+
+    @property
+    def has_jumps(self) -> bool:
+        return any(part.jumps for part in self._parts)
+
+    @cached_property
+    def size(self) -> int | None:
+        """The number of states, where every combination of the parts' states is known to occur."""
+        if self.has_jumps or self.system.switches:
+            return None
+        own = (Chain(len(part.initial), *columns(part.moves), initial=part.initial) for part in self._parts)
+        return math.prod(chain.size - len(chain.classes().unreachable) for chain in own)
+
+    def _gather(self, function: Function) -> list[int]:
+        """The nodes to follow. An event that stands for a crew's chain is opened up again."""
+        nodes: set[int] = set()
+        pending = [function]
+        while pending:
+            each = pending.pop()
+            self._shifts += each.shifts
+            for node in cone(self._old, each.literals(self._old)):
+                kind, index, _ = self._old.nodes[node]
+                if kind == VARIABLE and node not in nodes and isinstance(event := self._events[index], CrewEvent):
+                    pending.append(event.function)
+                    self._inner[node] = event.function.root
+                nodes.add(node)
+        return sorted(nodes - {TRUE})
+
+    def _is_event(self, node: int) -> bool:
+        return self._old.nodes[node][0] == VARIABLE and node not in self._inner
+
+    def _likeness(self, root: int) -> dict[int, Hashable]:
+        """A key for each variable, which is equal only for those that can be swapped without any effect."""
+        users: dict[int, list[Hashable]] = {node: [] for node in (TRUE, *self._nodes)}
+        for literal in (root, *self._inner.values(), *(shift.switch for shift in self._shifts)):
+            users[abs(literal)].append(literal)
+        for node in self._nodes:
+            kind, _, inputs = self._old.nodes[node]
+            for literal in inputs:
+                users[abs(literal)].append((node, literal > 0 if kind in (AND, AT_LEAST) else (literal,)))
+        keys: dict[int, Hashable] = {}
+        for index, (first, *others) in self._locals.items():
+            part = first.part
+            simple = not others and not part.jumps and list(part.initial) == [1, 0] and list(first.failed) == [1]
+            keys[index] = (tuple(part.moves), tuple(users[self._old.variables[index]])) if simple else index
+        return keys
+
+    def _add_crews(self, alike: dict[int, Hashable]) -> tuple[list[Crew], list[tuple[int, int]]]:
+        crews, switches = [], []
+        for shift in self._shifts:
+            runs = [list(run) for _, run in groupby(shift.variables, alike.__getitem__)]
+            parts = [self._add_counted(run, crewed=True) for run in runs]
+            crews.append(Crew(shift.size, parts))
+            switches += [(part, shift.switch) for part in parts if shift.switch != FALSE]
+        return crews, switches
+
+    def _add_others(self, alike: dict[int, Hashable]) -> None:
+        groups: dict[Hashable, list[int]] = {}
+        for index in self._locals:
+            if self._old.variables[index] not in self._literals:
+                groups.setdefault(alike[index], []).append(index)
+        for first, *others in groups.values():
+            if others:
+                self._add_counted([first, *others], crewed=False)
+            else:
+                failed = [self._add_local(self._events[first].name, each) for each in self._locals[first]]
+                self._literals[self._old.variables[first]] = self._circuit.any_of(failed)
+
+    def _add_local(self, name: str, local: Local) -> int:
+        self._parts.append(local.part)
+        self.words.append(lambda state: (word := local.word_for(state)) and f"{name}_{word}")
+        return self._variable(local.failed)
+
+    def _add_counted(self, indices: list[int], *, crewed: bool) -> int:
+        """One part whose state is how many of these two-state components have failed."""
+        count, single = len(indices), self._locals[indices[0]][0].part
+        moves = list(_counted_moves(single, count, crewed))
+        initial = [*single.initial, *[0.0] * (count - 1)]
+        self._parts.append(Part(initial, moves, jobs=range(count + 1)))
+        first, last = (self._events[indices[end]].name for end in (0, -1))
+        members = first if count == 1 else f"of_{first}_to_{last}"
+        self.words.append(lambda failed: "" if not failed else f"{failed}_" * (count > 1) + f"{members}_failed")
+        for place, index in enumerate(indices):
+            self._literals[self._old.variables[index]] = self._variable(range(place + 1, count + 1))
+        return len(self._parts) - 1
+
+    def _variable(self, states: Sequence[int]) -> int:
+        """A literal that is true in those states of the latest part."""
+        self._variables[len(self._circuit.variables)] = len(self._parts) - 1, states
+        return self._circuit.variable()
+
+    def _copy_gates(self) -> None:
+        for node in self._nodes:
+            kind, number, inputs = self._old.nodes[node]
+            if node in self._inner:
+                self._literals[node] = self._new(self._inner[node])
+            elif kind != VARIABLE:
+                self._literals[node] = gate_like(self._circuit, kind, number, list(map(self._new, inputs)))
+
+    def _new(self, literal: int) -> int:
+        return self._literals[literal] if literal > 0 else -self._literals[-literal]
+
+
+def _counted_moves(single: Part, count: int, crewed: bool) -> Iterator[Move]:
+    rate, repair_rate = (sum(move.rate for move in single.moves if move[:2] == way) for way in ((0, 1), (1, 0)))
+    for failed in range(count):
+        yield Move(failed, failed + 1, (count - failed) * rate, WEAR)
+        yield Move(failed + 1, failed, repair_rate * (1 if crewed else failed + 1), CREW if crewed else OWN)
+
+
+def gate_like(circuit: Circuit, kind: int, number: int, inputs: list[int]) -> int:
+    if kind == AND:
+        return circuit.all_of(inputs)
+    if kind == AT_LEAST:
+        return circuit.at_least(number, inputs)
+    return circuit.xor(*inputs) if kind == XOR else circuit.choice(*inputs)

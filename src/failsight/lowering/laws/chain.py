@@ -1,0 +1,171 @@
+"""The law of an event that stands for the down states of a Markov chain."""
+
+from __future__ import annotations
+
+import math
+from array import array
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.markov.chain import Chain, Jump, Point
+from failsight.lowering.laws.base import SAME_INSTANT, Law, Pair
+from failsight.model.maths import Numbers, is_plain
+
+if TYPE_CHECKING:
+    from failsight.engines.markov.periodic import Periodic
+    from failsight.engines.markov.simulation import Walk
+
+
+class ChainLaw(Law):
+    name_of: Callable[[int], str] | None = None
+    """Gives a state's name, where states have names."""
+    _latest: tuple[bytes, list[Numbers]] | None = None
+
+    def __init__(self, process: Chain | Periodic) -> None:
+        self.process = process
+
+    @property
+    def chain(self) -> Chain:
+        """The transitions that have rates."""
+        return self.process if isinstance(self.process, Chain) else self.process.chain
+
+    @property
+    def size(self) -> int:
+        return self.chain.size
+
+    @property
+    def is_periodic(self) -> bool:
+        """Whether anything in it happens at fixed instants."""
+        return bool(self.periodic)
+
+    @property
+    def periodic(self) -> Sequence[Jump]:
+        return () if isinstance(self.process, Chain) else self.process.jumps
+
+    @cached_property
+    def recovers(self) -> bool:
+        """Whether any transition leads from down to up."""
+        return any(self._weights[3]) or self._jumps_from(1)
+
+    @cached_property
+    def restored(self) -> bool:  # type: ignore[override]
+        # Jumps go on for ever, so even without repairs the life cannot be integrated piece by piece.
+        return self.recovers or bool(self.periodic)
+
+    @cached_property
+    def leaps(self) -> bool:  # type: ignore[override]
+        return self._jumps_from(0)
+
+    @cached_property
+    def settling(self) -> float:  # type: ignore[override]
+        return 1 / self.chain.rates.fastest if self.chain.rates.fastest else math.inf
+
+    def at(self, time: Numbers) -> Pair:
+        down, up, _, _ = self._measures(time)
+        return down, up
+
+    def frequency(self, time: Numbers) -> Numbers:
+        return self._measures(time)[2]
+
+    def repair_frequency(self, time: Numbers) -> Numbers:
+        return self._measures(time)[3]
+
+    def jumps(self, horizon: float) -> Sequence[float]:
+        return () if isinstance(self.process, Chain) else self.process.instants(horizon * (1 + SAME_INSTANT))
+
+    def final(self) -> Pair:
+        return self.process.steady()[:2]
+
+    def moments(self) -> tuple[float, float] | None:
+        if not isinstance(self.process, Chain):
+            return None
+        mean, square = self.process.mttf(), self.process.second_moment()
+        if math.isinf(square):
+            return None if mean < math.inf else (mean, mean)
+        return mean, math.sqrt(max(0.0, square - mean * mean))
+
+    def first_passage(self) -> ChainLaw:
+        """The law of having been down at least once."""
+        return ChainLaw(self.process.first_passage()) if self.recovers else self
+
+    def distributions(self, times: Sequence[float]) -> Any:
+        """The probability of each state, with a row for each time."""
+        return self.process.distributions(times)
+
+    def occupation(self, time: float) -> Any:
+        """The expected hours in each state until `time`."""
+        return self.process.occupation(time)
+
+    def mean(self, time: float) -> Point:
+        return self.process.mean(time)
+
+    def error(self, time: float) -> float | None:
+        """An estimate of the absolute error in the probability of being down, where that is more than rounding."""
+        return None
+
+    def stretches(self, time: float) -> float:
+        """About how many stretches between jumps all of its results take."""
+        return 1.0 if isinstance(self.process, Chain) else self.process.effort(time)
+
+    def transitions(self) -> list[tuple[int, int, float | None]]:
+        return list(zip(*self.chain.rates.transitions(), strict=True))
+
+    def walk(self, time: float) -> Walk:
+        """What a simulation up to `time` needs."""
+        from failsight.engines.markov.simulation import Walk
+
+        instants = [] if isinstance(self.process, Chain) else self.process.schedule(time)
+        schedule = [(instant, [self.periodic[index] for index in due]) for instant, due in instants]
+        return Walk(self.chain.initial, self.chain.down, self.chain.rates.transitions(), schedule=schedule)
+
+    def _jumps_from(self, side: int) -> bool:
+        down = self.chain.down
+        moves = (move for jump in self.periodic for move in jump.completed(len(down)))
+        return any(down[source] == side != down[target] for source, target, _ in moves)
+
+    @cached_property
+    def _weights(self) -> list[array[float]]:
+        up = self.chain.down.translate(b"\1" + bytes(255))
+        return [*self.chain.measures, self.chain.rates.crossing(up)[2]]
+
+    def _follow(self, times: Sequence[float]) -> Sequence[Any]:
+        return self.process.weighted(self._weights, times)
+
+    def _measures(self, time: Numbers) -> list[Numbers]:
+        """Down, up, and the flows between them. They are mostly asked for in turn at the same times."""
+        if is_plain(time):
+            down, up, *flows = (float(values[0]) for values in self._follow([time]))
+            return [min(down, 1.0), min(up, 1.0), *flows]
+        import numpy as np
+
+        times: Any = np.asarray(time, dtype=float)
+        if self._latest is None or self._latest[0] != times.tobytes():
+            down, up, *flows = map(np.asarray, self._follow(times.ravel()))
+            self._latest = times.tobytes(), [np.minimum(down, 1.0), np.minimum(up, 1.0), *flows]
+        return [values.reshape(times.shape).copy() for values in self._latest[1]]
+
+
+def with_jumps(chain: Chain, jumps: Sequence[Jump]) -> Chain | Periodic:
+    if not jumps:
+        return chain
+    from failsight.engines.markov.periodic import Periodic
+
+    return Periodic(chain, jumps)
+
+
+@contextmanager
+def size_advice(subject: str, budget: Budget, advice: str) -> Iterator[None]:
+    """Say whose chain has outgrown a limit, and what would help."""
+    try:
+        yield
+    except BudgetError as error:
+        if error.resource == "states":
+            fault = f"its Markov chain has more than the limit of {budget.states:,} states. Raise --state-limit"
+        elif error.resource == "memory":
+            fault = f"{error}. Raise --memory-limit"
+        else:
+            raise
+        raise BudgetError(error.resource, f"{subject}: {fault}, or {advice}") from None

@@ -1,0 +1,97 @@
+"""The law of an event that stands for the down states of a semi-Markov chain."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from failsight.engines.budget import Budget
+from failsight.engines.markov.chain import Point
+from failsight.engines.markov.semi_markov import SemiMarkovChain
+from failsight.engines.markov.semi_markov_stay import Clock
+from failsight.engines.markov.simulation import Quantile, Walk
+from failsight.lowering.laws.chain import ChainLaw
+from failsight.model.maths import Numbers, is_plain
+
+_USABLE = 0.01
+
+
+class SemiMarkovLaw(ChainLaw):
+    """Its `process` is the Markov chain with the same long run and MTTF. Figures over time never come from that."""
+
+    method = "numerical"
+    noise = 1e-4
+    # Its course is solved on a grid, which cannot reach the times that the integral of a life needs.
+    restored = True
+    settling = math.inf
+
+    def __init__(
+        self, clocks: Sequence[tuple[int, int, Clock]], initial: Sequence[float], down: bytes, budget: Budget
+    ) -> None:
+        self.clocks = clocks
+        self._course = SemiMarkovChain(len(down), clocks, initial=initial, down=down, budget=budget)
+        super().__init__(self._course.long_run)
+
+    @property
+    def is_periodic(self) -> bool:
+        return any(isinstance(clock, float) for _, _, clock in self.clocks)
+
+    @cached_property
+    def leaps(self) -> bool:  # type: ignore[override]
+        down = self.chain.down
+        return any(isinstance(clock, float) and down[target] > down[source] for source, target, clock in self.clocks)
+
+    def frequency(self, time: Numbers) -> Numbers:
+        if is_plain(time):
+            (value,), (error,) = self._course.course([time]).frequency
+            return float(value) if error <= _USABLE * value else None
+        return super().frequency(time)
+
+    def repair_frequency(self, time: Numbers) -> Numbers:
+        return self._reversed.frequency(time)
+
+    @cached_property
+    def _reversed(self) -> ChainLaw:
+        up = bytes(not flag for flag in self.chain.down)
+        return SemiMarkovLaw(self.clocks, self.chain.initial, up, self.chain.budget)
+
+    def jumps(self, horizon: float) -> Sequence[float]:
+        return list(self._course.jump_times(horizon))
+
+    def moments(self) -> None:
+        return None
+
+    def first_passage(self) -> ChainLaw:
+        chain = self.chain
+        kept = [each for each in self.clocks if not chain.down[each[0]]]
+        return SemiMarkovLaw(kept, chain.initial, chain.down, chain.budget) if self.recovers else self
+
+    def distributions(self, times: Sequence[float]) -> Any:
+        return self._course.course(times).states.values
+
+    def occupation(self, time: float) -> Any:
+        return self._course.course([time], integrate=True).states.values[0]
+
+    def mean(self, time: float) -> Point:
+        course = self._course.course([time], integrate=time > 0)
+        return Point(*(float(each.values[0]) / (time or 1.0) for each in course[1:]))
+
+    def error(self, time: float) -> float:
+        return float(self._course.course([time]).down.errors[0])
+
+    def transitions(self) -> list[tuple[int, int, float | None]]:
+        return [(source, target, getattr(clock, "rate", None)) for source, target, clock in self.clocks]
+
+    def walk(self, time: float) -> Walk:
+        clocks = [(source, target, _quantile(clock)) for source, target, clock in self.clocks]
+        return Walk(self.chain.initial, self.chain.down, ([], [], []), clocks)
+
+    def _follow(self, times: Sequence[float]) -> Sequence[Any]:
+        course = self._course.course(times)
+        return course.down.values, course.up.values, course.frequency.values, np.full(len(times), np.nan)
+
+
+def _quantile(clock: Any) -> Quantile:
+    return (lambda _: clock) if isinstance(clock, float) else clock.quantile

@@ -1,0 +1,83 @@
+"""Lowers a standby group to one event, whose law is the group's chain."""
+
+from collections.abc import Sequence
+from itertools import groupby
+
+from failsight.engines.budget import Budget
+from failsight.engines.markov.chain import Chain, columns
+from failsight.engines.markov.standby import Group, Status, Units, explore, is_down
+from failsight.lowering.chains import chain_event
+from failsight.lowering.laws.chain import ChainLaw, size_advice
+from failsight.lowering.logic import Logic, Signal
+from failsight.model.expression import Expression
+from failsight.model.standby import Standby, Unit
+from failsight.model.values import Values
+
+
+def lower(standby: Standby, logic: Logic) -> Signal:
+    group = _group(standby, logic.values)
+    spares = sum(kind.number for kind in group.kinds) - group.needs
+    # A switch that fails on demand is a second fault.
+    faults = 1 if group.common_rate else min(spares + 1, 2) if group.switch_failure else spares + 1
+    return chain_event(standby, logic, lambda: _law(standby, group, logic.lowered.budget), faults)
+
+
+def _law(standby: Standby, group: Group, budget: Budget) -> ChainLaw:
+    with size_advice(
+        f"standby group {standby.name!r}", budget, "give like units the same figures and list them together"
+    ):
+        states, moves = explore(group, budget)
+    down = [is_down(group, status) for status in states]
+    law = ChainLaw(Chain(len(states), *columns(moves), down=down, budget=budget))
+    law.name_of = lambda state: _name(group, states[state])
+    return law
+
+
+def _group(standby: Standby, values: Values) -> Group:
+    def repair_rate(owner: Standby | Unit, default: float) -> float:
+        if owner.repair_time is not None:
+            return 1 / values.number(owner.repair_time)
+        return values.number(owner.repair_rate, default)
+
+    def figures(unit: Unit) -> tuple[float, float, float]:
+        rate = values.number(unit.rate, values.number(standby.rate, 0))
+        return rate, values.number(unit.dormancy, values.number(standby.dormancy, 0)), repair_rate(unit, shared)
+
+    shared = repair_rate(standby, 0.0)
+    if isinstance(standby.units, Expression):
+        kinds = [Units(round(values.number(standby.units)), *figures(Unit()))]
+    else:
+        kinds = [Units(len(list(alike)), *each) for each, alike in groupby(map(figures, standby.units))]
+    return Group(
+        kinds=kinds,
+        needs=round(values.number(standby.needs, 1)),
+        switch_failure=values.number(standby.switch_failure, 0),
+        common_rate=values.number(standby.common_rate, 0),
+        repair=standby.repair,
+        repair_rate=shared,
+        crews=round(values.number(standby.crews, 1)),
+        switch_off=bool(standby.switch_off),
+    )
+
+
+def _name(group: Group, status: Status | None) -> str:
+    """Such as "2_failed" for like units, and "unit_2_working+unit_1_failed" for unlike ones."""
+    if status is None:
+        return "down"
+    if len(group.kinds) == 1:
+        words = [f"{status.failed[0]}_failed"]
+        if status.stuck and group.needs > 1:
+            words.append(f"{status.working[0]}_working")
+    else:
+        words = [*_members(group, status.working, "working"), *_members(group, status.failed, "failed")]
+    return "+".join(words + ["switch_stuck"] * status.stuck + ["common_failed"] * status.common_failed)
+
+
+def _members(group: Group, counts: Sequence[int], state: str) -> list[str]:
+    words, first = [], 1
+    for kind, count in zip(group.kinds, counts, strict=True):
+        if count:
+            units = f"unit_{first}" if kind.number == 1 else f"{count}_of_units_{first}_to_{first + kind.number - 1}"
+            words.append(f"{units}_{state}")
+        first += kind.number
+    return words

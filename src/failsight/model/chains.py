@@ -1,0 +1,126 @@
+"""Markov and semi-Markov chains, written state by state."""
+
+from collections.abc import Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+from failsight.model.element import Element, Spec
+from failsight.model.expression import Duration, Period, Probability, Rate
+from failsight.model.lives import LIFE_KEYS, LifeKeys
+from failsight.model.problems import suggestion
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+_ROUNDING = 1e-12
+
+
+class Clock(LifeKeys):
+    """The time from entering a state to taking a transition, unless another is taken first."""
+
+    fixed: Period | None = None
+
+    def check(self, checker: "Checker") -> None:
+        super().check(checker)
+        checker.one_of(self, "fixed", *LIFE_KEYS)
+
+
+class Periodic(Spec):
+    """Instantaneous transitions at regular times. Each is [from, to], or [from, to, probability]."""
+
+    interval: Period
+    first: Duration | None = None
+    """By default one interval after the start."""
+    transitions: tuple[tuple[str, str] | tuple[str, str, Probability], ...]
+
+    def check(self, checker: "Checker") -> None:
+        if not self.transitions:
+            checker.error(self, "transitions", "list at least one transition as [from, to] or [from, to, probability]")
+        totals: dict[str, float] = {}
+        for index, row in enumerate(self.transitions):
+            totals[row[0]] = totals.get(row[0], 0.0) + (checker.values.number(row[2]) if len(row) == 3 else 1.0)
+            if totals[row[0]] > 1 + _ROUNDING:
+                message = f"the probabilities of leaving {row[0]!r} add up to {totals.pop(row[0]):.12g}, more than 1"
+                checker.error(self, "transitions", message, f"#{index}")
+
+
+class Chain(Element):
+    """Failed while it is in one of the `down` states."""
+
+    initial: str | Mapping[str, Probability]
+    down: tuple[str, ...]
+    transitions: tuple[tuple[str, str, Rate | Clock], ...]
+    periodic: tuple[Periodic, ...] | None = None
+    groups: Mapping[str, tuple[str, ...]] | None = None
+    """Sets of states whose figures are reported too."""
+    costs: Mapping[str, Rate] | None = None
+    """What each state costs per hour."""
+
+    section = "chains"
+    noun = "chain"
+    is_input = True
+
+    @cached_property
+    def states(self) -> Mapping[str, int]:
+        """The number of each state, in order of first mention. A state is whatever a transition names."""
+        rows = [*self.transitions, *(row for each in self.periodic or () for row in each.transitions)]
+        return {name: number for number, name in enumerate(dict.fromkeys(name for row in rows for name in row[:2]))}
+
+    @property
+    def is_semi_markov(self) -> bool:
+        return any(isinstance(clock, Clock) and clock.rate is None for _, _, clock in self.transitions)
+
+    def check(self, checker: "Checker") -> None:
+        if not self.states:
+            checker.error(self, "transitions", "list at least one transition as [from, to, rate]")
+            return
+        for key, entry, name in self._mentions():
+            if name not in self.states:
+                message = f"{key} names {name!r}, a state that no transition has{suggestion(name, self.states)}"
+                checker.error(self, key, message, entry)
+        for name, members in (self.groups or {}).items():
+            if not members:
+                checker.error(self, "groups", f"group {name!r} has no states", name)
+        if not isinstance(self.initial, str):
+            total = sum(map(checker.values.number, self.initial.values()))
+            if abs(total - 1) > _ROUNDING:
+                checker.error(self, "initial", f"the initial probabilities add up to {total:.12g}, not 1")
+        if self.periodic and self.is_semi_markov:
+            checker.error(self, "periodic", "periodic transitions cannot be combined with clocks; use rates alone")
+        self._warn_of_slips(checker)
+
+    def _mentions(self) -> Iterator[tuple[str, str, str]]:
+        """The key, its entry, and the state named there."""
+        initial = [self.initial] if isinstance(self.initial, str) else self.initial
+        for key, names in (("initial", initial), ("down", self.down), ("costs", self.costs or ())):
+            yield from ((key, name, name) for name in names)
+        for group, members in (self.groups or {}).items():
+            yield from (("groups", group, name) for name in members)
+
+    def _warn_of_slips(self, checker: "Checker") -> None:
+        """A misspelt state is a new state, which shows as one that is never entered or never left."""
+        if not self.down:
+            checker.warn(self, "down", "no state is down, so the chain never fails")
+        rows = [*self.transitions, *(row for each in self.periodic or () for row in each.transitions)]
+        entered = {row[1] for row in rows} | {name for key, _, name in self._mentions() if key == "initial"}
+        ends = {row[0] for row in rows} | set(self.down)
+        seen: set[tuple[str, str]] = set()
+        timed = self.is_semi_markov
+        for index, row in enumerate(rows):
+            source, target = row[:2]
+            by_rate = index < len(self.transitions)
+            if source not in entered:
+                message = f"nothing leads to state {source!r}{suggestion(source, entered)}"
+                entered.add(source)
+            elif target not in ends:
+                message = f"state {target!r} is up and is never left{suggestion(target, ends)}"
+                ends.add(target)
+            elif by_rate and not timed and source == target:
+                message = f"the transition from {source!r} to itself has no effect"
+            elif by_rate and not timed and (source, target) in seen:
+                message = f"there is more than one transition from {source!r} to {target!r}; their rates are added"
+            else:
+                message = ""
+            seen.add((source, target))
+            if message:
+                checker.warn(self, "transitions" if by_rate else "periodic", message, f"#{index}" if by_rate else None)

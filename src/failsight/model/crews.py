@@ -1,0 +1,60 @@
+"""Repair crews, which make the components that they share depend on each other."""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Annotated
+
+from failsight.model.components import Component
+from failsight.model.element import ComponentName, Element, Refers
+from failsight.model.expression import Count
+from failsight.model.problems import listing
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+
+class Crew(Element):
+    """Works on the first `size` failed components of its list, and drops a job for an earlier one."""
+
+    size: Count | None = None
+    repairs: tuple[ComponentName, ...]
+    switch_off: Annotated[str, Refers(("gates", "blocks"))] | None = None
+    """While this gate or block is down, the crew's components do not fail."""
+
+    section = namespace = "crews"
+    noun = "crew"
+
+    def binds(self) -> Iterable[str]:
+        return self.repairs
+
+    def check(self, checker: "Checker") -> None:
+        if not self.repairs:
+            checker.error(self, "repairs", "repairs must list at least one component")
+        seen: set[str] = set()
+        for name in self.repairs:
+            fault = "is listed twice" if name in seen else self._fault(name, checker)
+            if fault:
+                checker.error(self, "repairs", f"{name!r} {fault}", name)
+            seen.add(name)
+        if self.switch_off is not None:
+            self._warn_of_running_parts(self.switch_off, checker)
+
+    def _fault(self, name: str, checker: "Checker") -> str | None:
+        component = checker.model.named[name]
+        if not isinstance(component, Component) or component.has_detection or component.test_interval is not None:
+            return "has tests or diagnostics, but a crew needs failures that show at once"
+        if component.rate is None or not component.given("repair_time", "repair_rate"):
+            return "needs a rate, and a repair_time or repair_rate"
+        for other in checker.model.couplings[name]:
+            if isinstance(other, Crew) and other is checker.model.couplings[name][0] is not self:
+                return f"is already repaired by crew {other.name!r}"
+            if not isinstance(other, Crew):
+                return f"is also bound by {other.noun} {other.name!r}, which cannot be combined with a crew"
+        return None
+
+    def _warn_of_running_parts(self, gate: str, checker: "Checker") -> None:
+        model = checker.model
+        stopped = {name for crew in model.all(Crew).values() if crew.switch_off == gate for name in crew.repairs}
+        leaves = [each.name for each in model.below([gate]) if each.section not in ("gates", "blocks", "house_events")]
+        if running := [repr(name) for name in leaves if name not in stopped]:
+            message = f"switch_off stops only the crew's own components, not {listing(running, 5)} below {gate!r}"
+            checker.warn(self, "switch_off", message)

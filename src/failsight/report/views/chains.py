@@ -1,0 +1,84 @@
+"""Shows what a Markov chain adds to a result: the steady state, the chain's own states, and a simulation."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from failsight.analysis.gate_result import GateResult
+from failsight.model.problems import listing
+from failsight.report.content import Cell, Fact, Facts, Item, Panel, Plot, Series, Table
+
+if TYPE_CHECKING:
+    from failsight.analysis.chain_figures import ChainFigures, Share
+    from failsight.analysis.chain_simulation import Simulation
+
+_LINES = 8
+_NAMES = 20
+
+
+def view(result: GateResult) -> Iterator[Item]:
+    if (steady := result.steady) is not None:
+        facts = [
+            Fact("Steady unavailability", steady.unavailability),
+            Fact("Steady frequency", steady.frequency, "/h"),
+            Fact("Mean up time", steady.mean_up_time, "h"),
+            Fact("Mean down time", steady.mean_down_time, "h"),
+        ]
+        yield Facts("In the long run", facts)
+    if result.chain is not None:
+        yield from _chain(result, result.chain)
+    if result.simulation is not None:
+        yield _simulation(result, result.simulation)
+
+
+def _chain(result: GateResult, chain: "ChainFigures") -> Iterator[Item]:
+    closed = [f"({_names(members)})" for members in chain.closed or () if len(members) < chain.size]
+    facts = [
+        Fact("States", chain.size),
+        Fact("Absorbing states", _names(chain.absorbing)),
+        Fact("Closed groups", _names(closed), remark="never left once entered"),
+        Fact("Unreachable states", _names(chain.unreachable)),
+        Fact("Error in the probability", chain.error, remark="estimated"),
+    ]
+    if (cost := chain.cost) is not None:
+        facts += [
+            Fact("Cost at the mission time", cost.rate, "/h"),
+            Fact("Cost over the mission", cost.total),
+            Fact("Cost in the long run", cost.steady, "/h"),
+        ]
+    yield Facts("Markov chain", facts)
+    for noun, shares in (("State", chain.states), ("Group", chain.groups)):
+        if shares:
+            yield from _shares(result, noun, shares)
+    if chain.transitions:
+        rows = [(each.from_, each.to, each.rate, each.interval, each.probability) for each in chain.transitions]
+        yield Table("Transitions", ("From", "To", "Rate (/h)", "Every (h)", "Probability"), rows, brief=0)
+
+
+def _names(names: Sequence[str] | None) -> str | None:
+    return listing(names, _NAMES) if names else None
+
+
+def _shares(result: GateResult, noun: str, shares: Mapping[str, "Share"]) -> Iterator[Item]:
+    columns = (noun, "Down", "Probability", "Mean probability", "Long run", "Mean stay (h)")
+    rows = [(name, s.down, s.probability, s.mean_probability, s.steady, s.mean_stay) for name, s in shares.items()]
+    yield Table(f"{noun}s", columns, rows)
+    curves = {name: share.curve for name, share in shares.items() if share.curve is not None and share.curve.any()}
+    if result.curve is None or not curves:
+        return
+    leading = set(sorted(curves, key=lambda name: -curves[name].max())[:_LINES])
+    lines = [Series(name, result.curve.time, values) for name, values in curves.items() if name in leading]
+    title = f"{noun}s over time" + (f": the {_LINES} most probable" if len(leading) < len(curves) else "")
+    yield Plot(title, [Panel("Time (h)", "Probability", lines, y_log=True)], f"{noun.lower()}s")
+    table = zip(result.curve.time.tolist(), *(values.tolist() for values in curves.values()), strict=True)
+    yield Table(f"{noun}s over time", ("Time (h)", *curves), list(table), brief=0)
+
+
+def _simulation(result: GateResult, simulation: "Simulation") -> Table:
+    figures = {"Probability": "probability", "Mean probability": "mean_probability", "Unreliability": "unreliability"}
+    rows: list[list[Cell]] = [
+        [title, getattr(result, name), *(getattr(simulation, name + end) for end in ("", "_lower", "_upper"))]
+        for title, name in figures.items()
+    ]
+    title = f"Simulation of {simulation.samples:,} histories, seed {simulation.seed}"
+    level = f"{simulation.confidence:.0%}"
+    return Table(title, ("Figure", "Solved", "Simulated", f"{level} from", f"{level} to"), rows)
