@@ -1,70 +1,154 @@
 """How often a top event occurs."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from failsight.analysis.solution import Top, cheap, within_size
 from failsight.engines.boolean import Diagram, solve
+from failsight.engines.budget import Budget
 from failsight.engines.circuits import cofactor, cone, negated_variables
 from failsight.engines.quadrature import Array
+from failsight.lowering.laws.detection import AgeingState
+from failsight.lowering.states import StateEvent
 
-_MAX_GATES_REBUILT = 3_000_000
+_CHEAP_GATES = 1_000_000
+"""How many gates may be rebuilt for a figure that was not asked for by name."""
+
+AT_INSTANTS = (
+    "A check, a test or a renewal can itself start the top event. Frequencies leave out what happens at such fixed "
+    "instants; the curve of the probability shows it."
+)
+
+
+class Change(NamedTuple):
+    """One variable turns true, while some others have given values."""
+
+    variable: int
+    context: Mapping[int, bool]
 
 
 class Frequency:
     """Σ birnbaum·w over the events, where w is each one's own failure frequency.
 
     That sum is the whole frequency only for monotone logic. Elsewhere it subtracts the failures that end the top
-    event, and misses the repairs that start it. Both are put right with the chance that an event's change of state
-    takes the top from false to true, which needs a diagram of its own.
+    event, and misses the repairs that start it. Both are put right with the chance that an event's failure takes
+    the top from true to false, which needs a diagram of its own.
     """
 
     def __init__(self, top: Top) -> None:
         self.top = top
-        lowered = top.solution.lowered
-        self._transitions = [each for each in lowered.transitions if not top.events.keys().isdisjoint(each.after)]
-        self._spread = sorted({index for each in self._transitions for index in (*each.before, *each.after)})
-        self._opposing: list[int] = []
-        self._critical: Diagram | None = None
+        self._failures: list[Change] = []
+        self._mending: Diagram | None = None
         self.unknown: str | None = self._prepare()
         """Why the frequency cannot be given, if it cannot."""
 
     def _prepare(self) -> str | None:
-        top, circuit = self.top, self.top.solution.logic.circuit
-        spread = set(self._spread)
-        plain = {index: event for index, event in top.events.items() if index not in spread}
-        for event in plain.values():
+        top = self.top
+        for event in top.events.values():
             if event.law is not None and not event.law.stackable and event.law.frequency(top.run.time) is None:
                 return f"the law of {event.name!r} does not say how often it fails"
-        if not (top.solution.lowered.irreversible or top.diagram.monotone(top.root)):
-            varying = {index for index, event in plain.items() if event.law is not None and not event.law.constant}
-            self._opposing = sorted(varying.intersection(negated_variables(circuit, top.literal)))
-        changes: list[tuple[Mapping[int, bool], Mapping[int, bool]]]
-        changes = [({index: True}, {index: False}) for index in self._opposing]
-        changes += [(each.before, each.after) for each in self._transitions]
-        if not changes:
+        if top.irreversible or top.solution.lowered.irreversible or top.diagram.monotone(top.root):
             return None
-        nodes = cone(circuit, [top.literal])
-        if len(nodes) * len(changes) <= _MAX_GATES_REBUILT:
-            roots = [
-                circuit.all_of(
-                    (-cofactor(circuit, top.literal, nodes, before), cofactor(circuit, top.literal, nodes, after))
-                )
-                for before, after in changes
-            ]
-            budget = cheap(top.run.budget)
-            self._critical = within_size(lambda: solve(circuit, roots, budget=budget, fixed=top.solution.certain))
-        return None if self._critical else "the logic is not monotone, and too large for the exact method"
+        self._failures = _opposing_failures(top)
+        if not self._failures:
+            return None
+        asked = top.run.asked_for("curve")
+        if (roots := _effects(top, self._failures, ends=True, whatever_the_cost=asked)) is not None:
+            self._mending = _solved(top, roots, top.run.budget if asked else cheap(top.run.budget))
+        if self._mending is not None:
+            return None
+        if asked:
+            return "the logic is not monotone, and the exact method does not fit the limits on nodes and memory"
+        return "the logic is not monotone, which makes it costly for a tree of this size. Ask for it with --only curve"
+
+    @property
+    def notes(self) -> list[str]:
+        """What a reader of the frequency must know."""
+        top = self.top
+        stepping = [each for each in self._failures if _is_renewed(top, each.variable)]
+        if _can_happen(top, stepping, ends=True) or _can_happen(top, list(_checks(top)), ends=False):
+            return [AT_INSTANTS]
+        return []
 
     def at(self, times: Array, failed: Array, sound: Array) -> tuple[Array, Array, Array]:
         """The top's Q, 1 − Q and frequency, given the variables' chances at `times`."""
         laws = self.top.solution.laws
         failures = laws.frequency(times)
-        failures[self._spread] = 0.0
         probability, availability, frequency = self.top.diagram.slopes(failed, sound, failures, self.top.root)
-        if self._critical is not None:
-            flows = list((failures + laws.repair_frequency(times))[self._opposing])
-            flows += [np.broadcast_to(each.frequency(times), times.shape) for each in self._transitions]
-            frequency = frequency + (self._critical.probabilities(failed, sound)[0] * flows).sum(axis=0)
+        if self._mending is not None:
+            flows = failures + laws.repair_frequency(times)
+            for index, _ in self._failures:
+                if isinstance(law := self.top.events[index].law, AgeingState):
+                    flows[index] = law.inflow(times)
+            mending = self._mending.probabilities(failed, sound)[0]
+            frequency = frequency + (mending * flows[[each.variable for each in self._failures]]).sum(axis=0)
         return probability, availability, np.maximum(frequency, 0.0)
+
+
+def never_mends(top: Top) -> bool:
+    """Whether it is certain that no failure and no check can end the top event, though its logic is not monotone."""
+    failures = [each for each in _opposing_failures(top) if not _waits_for_check(top, each.variable)]
+    return not _can_happen(top, [*failures, *_checks(top)], ends=True)
+
+
+def _opposing_failures(top: Top) -> list[Change]:
+    """The failures that the form of the gates allows to end the top event."""
+    changes = []
+    for index in negated_variables(top.solution.logic.circuit, top.literal):
+        event = top.events[index]
+        if event.law is not None and not event.law.constant:
+            # A component with exclusive states enters one only from sound.
+            others = event.siblings if isinstance(event, StateEvent) and isinstance(event.law, AgeingState) else ()
+            changes.append(Change(index, {other: False for other in others if other != index}))
+    return changes
+
+
+def _waits_for_check(top: Top, index: int) -> bool:
+    law = top.events[index].law
+    return isinstance(law, AgeingState) and law.place == 0 and law.ageing.check_interval is not None
+
+
+def _checks(top: Top) -> Iterator[Change]:
+    """At a check, an undetected failure becomes a detected one."""
+    return (Change(index, {index + 1: True}) for index in top.events if _waits_for_check(top, index))
+
+
+def _is_renewed(top: Top, index: int) -> bool:
+    """Whether it returns to sound at fixed instants."""
+    law = top.events[index].law
+    return law is not None and law.restored and bool(law.jumps(top.run.time))
+
+
+def _effects(top: Top, changes: Sequence[Change], *, ends: bool, whatever_the_cost: bool = False) -> list[int] | None:
+    """For each change, the literal that is true where it ends the top event, or else where it starts it."""
+    circuit = top.solution.logic.circuit
+    nodes, literal = cone(circuit, [top.literal]), top.literal if ends else -top.literal
+    if len(nodes) * len(changes) > _CHEAP_GATES and not whatever_the_cost:
+        return None
+    roots = []
+    for index, context in changes:
+        top.run.budget.tick(f"Finding what starts and ends {top.name}")
+        before, after = (cofactor(circuit, literal, nodes, {**context, index: value}) for value in (False, True))
+        roots.append(circuit.all_of((before, -after)))
+    return roots
+
+
+def _solved(top: Top, roots: Sequence[int], budget: Budget) -> Diagram | None:
+    solution = top.solution
+    circuit, ordered = solution.logic.circuit, solution.lowered.ordered
+    return within_size(lambda: solve(circuit, roots, budget=budget, fixed=solution.certain, ordered=ordered))
+
+
+def _can_happen(top: Top, changes: Sequence[Change], *, ends: bool) -> bool:
+    """Whether some change can end the top event, or else start it. True if that is too costly to find out."""
+    if not changes:
+        return False
+    roots = _effects(top, changes, ends=ends)
+    diagram = roots and _solved(top, [top.solution.logic.circuit.any_of(roots)], cheap(top.run.budget))
+    if not diagram:
+        return True
+    # Only a monotone function that is false with every variable true is false throughout.
+    size = len(top.solution.events)
+    return not diagram.monotone() or diagram.probability([1.0] * size, [0.0] * size)[0] > 0

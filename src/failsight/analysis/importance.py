@@ -1,14 +1,16 @@
 """How much each event, and each group of components, matters to the top event."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from failsight.analysis.cut_sets import FOLDED_NOTE
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.result import Figures
 from failsight.analysis.solution import Chances, Top
+from failsight.analysis.state_chances import Given, Spread, assign, given_each_state, rescaled, spread_of
 from failsight.engines.boolean import Diagram
+from failsight.lowering.states import StateEvent
 from failsight.model.components import Component
 from failsight.model.element import Group
 
@@ -16,7 +18,11 @@ _SCALE = 10.0
 
 
 class Importance(Figures):
-    """Q is the top's probability, Q1 and Q0 that with the event failed and sound, and p the event's own."""
+    """Q is the top's probability, Q1 and Q0 that with the event failed and sound, and p the event's own.
+
+    For one of a component's several states, Q1 has it in that state. Q0 has that state removed, so that the
+    component is sound when it would have been in it; only in `birnbaum` is it sound throughout.
+    """
 
     probability: float
     birnbaum: float
@@ -35,7 +41,7 @@ class Importance(Figures):
 
 
 class GroupImportance(Figures):
-    """As for an event, with all of the group's members changed together."""
+    """As for an event, with all of the group's members changed together. A member's states keep their shares."""
 
     raw: float | None
     rrw: float | None
@@ -71,7 +77,8 @@ def add(top: Top, result: GateResult) -> GateResult:
     diagram = top.solution.unfolded or top.diagram
     variables = list(top.events)
     if diagram is not top.solution.unfolded:
-        variables = [index for index in variables if index not in top.solution.certain]
+        certain = top.solution.certain
+        variables = [index for index in variables if not any(each in certain for each in _siblings(top, index))]
         result = result.noting(FOLDED_NOTE.format("the importance tables"))
     measurer = Measurer(top, diagram, variables)
     events, groups = measurer.measures(*measurer.terms(top.solution.at_mission_time))
@@ -87,28 +94,38 @@ class Measurer:
     def __init__(self, top: Top, diagram: Diagram, variables: Sequence[int]) -> None:
         self.top, self.diagram, self.variables = top, diagram, variables
         self.groups = _groups(top, variables)
+        self._chains = [chain for chain in dict.fromkeys(_siblings(top, index) for index in variables) if chain[1:]]
+
+    def _probability(self, chances: Chances) -> float:
+        self.top.run.budget.tick()
+        return self.diagram.probability(*chances, self.top.root)[0]
 
     def terms(self, chances: Chances) -> tuple[float, list[Terms], list[GroupTerms]]:
         conditionals = self.diagram.conditionals(*chances, self.top.root)
+        of_states: dict[int, Terms] = {}
+        for chain in self._chains:
+            given = given_each_state(chain, chances, conditionals, self._probability)
+            of_states.update(zip(chain, _state_terms(spread_of(chain, chances), given), strict=True))
         events = []
         for index in self.variables:
+            if index in of_states:
+                events.append(of_states[index])
+                continue
             chance, failed, sound = chances[0][index], conditionals.failed[index], conditionals.sound[index]
             birnbaum = conditionals.birnbaum[index]
             raised, lowered = (scaled * failed + (1 - scaled) * sound for scaled in _scaled(chance))
             # Q − Q0 is p × birnbaum, which needs no subtraction.
             events.append(Terms(chance, birnbaum, failed, sound, chance * birnbaum, chance * failed, raised, lowered))
         groups = [self._group_terms(members, chances) for members in self.groups.values()]
-        return self.diagram.probability(*chances, self.top.root)[0], events, groups
+        return self._probability(chances), events, groups
 
-    def _group_terms(self, members: Sequence[int], chances: Chances) -> GroupTerms:
-        totals = []
-        for case in range(len(GroupTerms._fields)):
-            failed, sound = list(chances[0]), list(chances[1])
-            for index in members:
-                failed[index] = (1.0, 0.0, *_scaled(chances[0][index]))[case]
-                sound[index] = 1 - failed[index]
-            totals.append(self.diagram.probability(failed, sound, self.top.root)[0])
-        return GroupTerms(*totals)
+    def _group_terms(self, members: Sequence[range], chances: Chances) -> GroupTerms:
+        cases = [(list(chances[0]), list(chances[1])) for _ in GroupTerms._fields]
+        for chain in members:
+            spread = spread_of(chain, chances)
+            for case, failed in zip(cases, (1.0, 0.0, *_scaled(sum(spread.states))), strict=True):
+                assign(chain, rescaled(spread, failed), case)
+        return GroupTerms(*map(self._probability, cases))
 
     def measures(
         self, total: float, events: Sequence[Terms], groups: Sequence[GroupTerms]
@@ -143,11 +160,30 @@ def _scaled(chance: float) -> tuple[float, float]:
     return min(1.0, chance * _SCALE), chance / _SCALE
 
 
-def _groups(top: Top, variables: Sequence[int]) -> dict[str, list[int]]:
-    """The variables of each group and each type of component. An event counts if all that it fails are members."""
-    model = top.run.model
-    members = {name: set(group.members) for name, group in model.all(Group).items()}
-    for component in model.all(Component).values():
+def _siblings(top: Top, index: int) -> range:
+    """The variables that carry the states of the same component."""
+    event = top.events[index]
+    return event.siblings if isinstance(event, StateEvent) else range(index, index + 1)
+
+
+def _state_terms(spread: Spread, given: Given) -> Iterator[Terms]:
+    """What one state gains or loses, the sound state loses or gains; the others stay as they are."""
+    joint = [chance * failed for chance, failed in zip(spread.states, given.states, strict=True)]
+    for place, (chance, failed, birnbaum) in enumerate(zip(spread.states, given.states, given.birnbaum, strict=True)):
+        others, room = sum(joint[:place]) + sum(joint[place + 1 :]), chance + spread.sound
+        removed, raised, lowered = (
+            others + scaled * failed + (room - scaled) * given.sound
+            for scaled in (0.0, min(room, chance * _SCALE), chance / _SCALE)
+        )
+        yield Terms(chance, birnbaum, failed, removed, chance * birnbaum, joint[place], raised, lowered)
+
+
+def _groups(top: Top, variables: Sequence[int]) -> dict[str, list[range]]:
+    """The events of each group and each type of component. An event counts if all that it fails are members."""
+    model = top.solution.logic.model
+    members = {name: set(group.members) for name, group in top.run.model.all(Group).items()}
+    # Lowering adds the components of generated trees, and may rewrite others.
+    for component in (model.all(Component) | top.run.model.all(Component)).values():
         if component.type is not None:
             members.setdefault(component.type, set()).add(component.name)
     by_component: dict[str, list[int]] = {}
@@ -155,15 +191,15 @@ def _groups(top: Top, variables: Sequence[int]) -> dict[str, list[int]]:
         for name in top.events[index].components[:1]:
             by_component.setdefault(name, []).append(index)
     found = {
-        group: [
-            index
+        group: {
+            _siblings(top, index): None
             for name in names
             for index in by_component.get(name, ())
             if names.issuperset(top.events[index].components)
-        ]
+        }
         for group, names in members.items()
     }
-    return {group: indices for group, indices in found.items() if indices}
+    return {group: list(chains) for group, chains in found.items() if chains}
 
 
 def _averaged(top: Top, measurer: Measurer) -> tuple[float, list[Terms], list[GroupTerms]]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from failsight.model.element import Element, Spec
-from failsight.model.expression import Duration, Period, Probability, Rate, TimedProbability
+from failsight.model.expression import Duration, Expression, Period, Probability, Rate, TimedProbability
 from failsight.model.lives import LIFE_KEYS, LifeKeys
 from failsight.model.problems import listing
 
@@ -88,6 +88,21 @@ class Behaviour(LifeKeys):
     def is_repaired(self) -> bool:
         return bool(self.given("repair_time", "repair_rate"))
 
+    @property
+    def state_probabilities(self) -> dict[str, Expression]:
+        """The chance of each failed state, if these are given as constants."""
+        if self.states is None:
+            return {key: getattr(self, key) for key in self.given(DETECTED, UNDETECTED)}
+        return {name: state.probability for name, state in self.states.items() if state.probability is not None}
+
+    @property
+    def can_be_detected(self) -> bool:
+        return bool(self.given(DETECTED, "diagnostic_coverage")) or any(map(self.detects, self.states or ()))
+
+    def detects(self, state: str) -> bool:
+        """Whether its signal is marked as bad in that state."""
+        return state == DETECTED or (self.states is not None and bool(self.states[state].detected))
+
     def check(self, checker: "Checker") -> None:
         super().check(checker)
         checker.one_of(self, *_LAW_KEYS, required=False)
@@ -99,7 +114,7 @@ class Behaviour(LifeKeys):
             self._check_detection(checker)
         if self.test_interval is not None:
             self._check_tests(checker, checker.values.number(self.test_interval))
-        elif checker.values.number(self.repair_time, 1.0) == 0:
+        elif checker.values.number(self.repair_time, 1.0) == 0 and self.diagnostic_coverage is None:
             checker.error(self, "repair_time", "repair_time must be above 0 for a part that has no test_interval")
 
     def _check_tests(self, checker: "Checker", interval: float) -> None:
@@ -118,6 +133,8 @@ class Behaviour(LifeKeys):
                 checker.error(self, key, f"{key} cannot be combined with {other}{advice * (other != 'states')}")
         for key in self.given("dormancy"):
             checker.error(self, key, "dormancy is for spares, which cannot have detection data or renewals")
+        if self.diagnostic_coverage is not None and checker.values.number(self.repair_time, 1.0) == 0:
+            checker.error(self, "repair_time", "repair_time must be above 0 for a part that has diagnostic_coverage")
         if self.diagnostic_coverage is not None and not self.is_repaired:
             for key in self.given("test_duration", "test_coverage"):
                 checker.error(self, key, f"{key} with diagnostic_coverage needs repair_time beside it")

@@ -1,0 +1,116 @@
+"""A top event state by state, and how much of what lies below it can be detected."""
+
+import math
+from collections.abc import Iterator
+
+from failsight.analysis import cut_sets, over_time
+from failsight.analysis.cut_sets import CutSets
+from failsight.analysis.gate_result import GateResult
+from failsight.analysis.over_time import Curve
+from failsight.analysis.result import Figures
+from failsight.analysis.solution import Solution, Top
+from failsight.lowering.states import StateEvent, failed_states
+from failsight.lowering.voting import undetected
+from failsight.model.components import DETECTED, UNDETECTED, Behaviour
+from failsight.model.values import Values
+
+
+class StateFigures(Figures):
+    """The figures of one of the exclusive states in which the top event can be failed."""
+
+    probability: float | None = None
+    mean_probability: float | None = None
+    max_probability: float | None = None
+    cut_sets: CutSets | None = None
+    curve: Curve | None = None
+
+
+class Testability(Figures):
+    """The detectable share of the failure modes below a top event. A mode counts with its diagnostic coverage."""
+
+    modes: int
+    by_count: float
+    modes_with_rate: int
+    by_rate: float | None = None
+    """Over the modes that have a constant rate."""
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    logic, run = top.solution.logic, top.run
+    if run.wants("probability"):
+        result = result.replace(testability=testability(top))
+    if top.name not in logic.signals or not any(map(run.wants, ("probability", "curve", "cut-sets"))):
+        return result
+    signal, circuit = logic.signals[top.name], logic.circuit
+    if signal.failed != top.literal:
+        return result.noting("The split by state was left out: substitutions do not say which state they lead to.")
+    states = failed_states(signal, circuit)
+    halves = {DETECTED: signal.detected, UNDETECTED: undetected(signal, circuit)}
+    figures = {
+        literal: _figures(top, result, literal) for literal in dict.fromkeys((*states.values(), *halves.values()))
+    }
+    if None in figures.values():
+        result = result.noting("Some states were left out: their diagrams do not fit the limits on nodes and memory.")
+    if result.prime_implicants is not None:
+        result = result.noting("Prime implicants multiply the chances of a component's states as if independent.")
+    return result.replace(
+        by_state={state: found for state, literal in states.items() if (found := figures[literal])},
+        **{half: found.probability for half, literal in halves.items() if (found := figures[literal])},
+    )
+
+
+def _figures(whole: Top, result: GateResult, literal: int) -> StateFigures | None:
+    """What `result` has for the whole, for the part of it where `literal` is true."""
+    # The variant writes no cut sets to the user's file, which is for those of the whole.
+    run = whole.run.variant(prime_implicants=False)
+    top = whole if literal == whole.literal else Top(whole.name, Solution(run, whole.solution.logic, [literal]))
+    if top.solution.folded is None:
+        return None
+    figures = StateFigures(probability=top.probability if whole.has_data and run.wants("probability") else None)
+    if result.cut_sets is not None:
+        own = result if top is whole else cut_sets.add(top, GateResult(kind="state", method=result.method))
+        figures = figures.replace(cut_sets=own.cut_sets)
+    if result.curve is not None:
+        from failsight.analysis.timeline import Timeline
+
+        timeline = Timeline(top)
+        shown, asked = over_time.curve_times(timeline)
+        figures = figures.replace(
+            curve=Curve(time=shown, probability=timeline.at(asked)[0]),
+            mean_probability=timeline.mean if timeline.integral.converged[0] else None,
+            max_probability=timeline.peak[0],
+        )
+    return figures
+
+
+def testability(top: Top) -> Testability | None:
+    """Each component is one mode, and each named state of one that has them."""
+    modes: list[tuple[float, float | None]] = []
+    seen: set[range] = set()
+    for event in top.events.values():
+        if not isinstance(event, StateEvent):
+            modes += _modes(event.definition or Behaviour(), top.run.values)
+        elif event.siblings not in seen:
+            seen.add(event.siblings)
+            modes += _modes(event.component, top.run.values)
+    if not modes:
+        return None
+    rated = [(coverage, rate) for coverage, rate in modes if rate is not None]
+    total = math.fsum(rate for _, rate in rated)
+    return Testability(
+        modes=len(modes),
+        by_count=math.fsum(coverage for coverage, _ in modes) / len(modes),
+        modes_with_rate=len(rated),
+        by_rate=math.fsum(coverage * rate for coverage, rate in rated) / total if total else None,
+    )
+
+
+def _modes(behaviour: Behaviour, values: Values) -> Iterator[tuple[float, float | None]]:
+    """The coverage of each, and its rate if it has one."""
+    if behaviour.states is not None:
+        for name, state in behaviour.states.items():
+            yield float(behaviour.detects(name)), state.rate and values.number(state.rate)
+    elif seen := values.number(behaviour.detected, 0.0):
+        yield seen / (seen + values.number(behaviour.undetected, 0.0)), None
+    else:
+        yield values.number(behaviour.diagnostic_coverage, 0.0), behaviour.rate and values.number(behaviour.rate)

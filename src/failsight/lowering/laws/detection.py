@@ -1,0 +1,238 @@
+"""The laws of components that have several failed states.
+
+Exclusive states are carried by a chain of independent variables: the component is in the first state whose variable
+is true. So each variable's law is the chance of its state, given that no earlier one holds.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from failsight.lowering.laws import state_formulas
+from failsight.lowering.laws.base import (
+    MAX_JUMPS,
+    SAME_INSTANT,
+    Constant,
+    Law,
+    Pair,
+    TooManyJumpsError,
+    periodic_instants,
+    since_last,
+)
+from failsight.lowering.laws.components import component_law
+from failsight.lowering.laws.lives import Exponential, LifeLaw, life_law
+from failsight.model.components import DETECTED, UNDETECTED, Behaviour
+from failsight.model.expression import call
+from failsight.model.maths import Numbers, is_plain, maths
+from failsight.model.values import Values
+
+_CHECKS_IN_A_LIFE = 20_000
+"""Past this many, the steps of the checks are left for the quadrature of a whole life to find."""
+
+
+class StateVariable(NamedTuple):
+    state: str
+    law: Law
+    """Given that no earlier state holds."""
+    own_law: Law | None
+    """The state's own chance, if there are earlier states."""
+    definition: Behaviour | None
+
+
+class Ageing:
+    """A life that ends in one of several states, each with a fixed share of the failures.
+
+    With checks, the first state is reached only at a check, from the last. Failures on demand are in the last.
+    """
+
+    def __init__(
+        self,
+        life: Law,
+        shares: Sequence[Numbers],
+        *,
+        on_demand: Numbers = 0.0,
+        check_interval: Numbers | None = None,
+        renewals: tuple[Numbers, Numbers] | None = None,
+    ) -> None:
+        self.life, self.shares, self.on_demand = life, shares, on_demand
+        self.check_interval = check_interval
+        self.renewals = renewals
+        """The time of the first, and the interval."""
+
+    def _age(self, time: Numbers) -> Numbers:
+        return time if self.renewals is None else since_last(time, *self.renewals)[1]
+
+    def chances(self, time: Numbers) -> list[Numbers]:
+        """Of each state, and last of being sound."""
+        age = self._age(time)
+        failed, sound = self.life.at(age)
+        chances = [share * failed for share in self.shares]
+        if self.check_interval is not None:
+            xp = maths(age, self.check_interval, failed)
+            checks = xp.maximum(xp.ceil((age - time * SAME_INSTANT) / self.check_interval) - 1, 0.0)
+            seen, unseen = self.life.at(checks * self.check_interval)
+            waiting = xp.maximum(xp.where(failed < 0.5, failed - seen, unseen - sound), 0.0)
+            chances = [self.shares[0] * seen, chances[1] + self.shares[0] * waiting]
+        *earlier, last = (chance * (1 - self.on_demand) for chance in chances)
+        return [*earlier, last + self.on_demand, sound * (1 - self.on_demand)]
+
+    def inflows(self, time: Numbers) -> list[Numbers] | None:
+        """How often it goes from sound to each state, if the life tells."""
+        if (frequency := self.life.frequency(self._age(time))) is None:
+            return None
+        frequency = frequency * (1 - self.on_demand)
+        return [share * frequency for share in self.shares] if self.check_interval is None else [0.0, frequency]
+
+    def jumps(self, horizon: float) -> list[float]:
+        if math.isinf(horizon) and self.check_interval is not None:
+            assert isinstance(self.life, LifeLaw)
+            horizon = float(self.life.quantile(1 - 1e-16))
+            if horizon > _CHECKS_IN_A_LIFE * self.check_interval:
+                return list(self.life.jumps(math.inf))
+        renewals = [] if self.renewals is None else periodic_instants(*self.renewals, horizon)
+        jumps = list(renewals)
+        for start, end in zip([0.0, *renewals], [*renewals, horizon], strict=True):
+            ages = list(self.life.jumps(end - start))
+            if self.check_interval is not None:
+                ages += periodic_instants(self.check_interval, self.check_interval, end - start)
+            jumps += [start + age for age in ages]
+            if len(jumps) > MAX_JUMPS:
+                raise TooManyJumpsError
+        return jumps
+
+
+class AgeingState(Law):
+    """The chance of one state of an `Ageing`, given that none before `first` holds."""
+
+    def __init__(self, ageing: Ageing, place: int, first: int) -> None:
+        self.ageing, self.place, self.first = ageing, place, first
+        life = ageing.life
+        self.constant, self.settling = life.constant, life.settling
+        self.restored = life.restored or ageing.renewals is not None
+        renewed_faulty = ageing.renewals is not None and not _is_zero(ageing.on_demand)
+        self.leaps = life.leaps or renewed_faulty or ageing.check_interval is not None
+
+    def at(self, time: Numbers) -> Pair:
+        chances = self.ageing.chances(time)
+        return _shares(chances[self.place], sum(chances[self.first : self.place] + chances[self.place + 1 :]))
+
+    def inflow(self, time: Numbers) -> Numbers:
+        """How often the state is entered from sound."""
+        inflows = self.ageing.inflows(time)
+        return 0.0 if inflows is None else inflows[self.place]
+
+    def frequency(self, time: Numbers) -> Numbers | None:
+        """The slope of `at`, which also rises as earlier states take their part of the sound ones."""
+        if (inflows := self.ageing.inflows(time)) is None:
+            return None
+        chances = self.ageing.chances(time)
+        rest = sum(chances[self.first :])
+        xp = maths(rest)
+        rest = xp.where(rest > 0, rest, 1.0)
+        return (inflows[self.place] + chances[self.place] / rest * sum(inflows[: self.first])) / rest
+
+    def jumps(self, horizon: float) -> Sequence[float]:
+        return self.ageing.jumps(horizon)
+
+
+class _Unless(Law):
+    """True while one of two independent parts is failed and the other is not."""
+
+    def __init__(self, part: Law, other: Law) -> None:
+        self.part, self.other = part, other
+
+    def at(self, time: Numbers) -> Pair:
+        (failed, sound), (other_failed, other_sound) = self.part.at(time), self.other.at(time)
+        return failed * other_sound, sound + failed * other_failed
+
+
+def _is_zero(value: Numbers) -> bool:
+    return is_plain(value) and value == 0
+
+
+def _shares(part: Numbers, rest: Numbers) -> Pair:
+    total = part + rest
+    xp = maths(total)
+    divisor = xp.where(total > 0, total, 1.0)
+    return part / divisor, xp.where(total > 0, rest / divisor, 1.0)
+
+
+def repaired_parts(behaviour: Behaviour) -> tuple[Behaviour, Behaviour]:
+    """The detected and the undetected part of a repaired component, which are independent, as in IEC 61508."""
+    assert behaviour.rate is not None and behaviour.diagnostic_coverage is not None
+    rate, coverage = behaviour.rate, behaviour.diagnostic_coverage
+    repair = {key: getattr(behaviour, key) for key in behaviour.given("repair_time", "repair_rate")}
+    tests = behaviour.given("on_demand", "test_interval", "first_test", "test_duration", "test_coverage")
+    hidden = {key: getattr(behaviour, key) for key in tests} | (repair if behaviour.test_interval else {})
+    return (
+        Behaviour(rate=call("mul", coverage, rate), source=behaviour.source, **repair),
+        Behaviour(rate=call("mul", call("sub", 1, coverage), rate), source=behaviour.source, **hidden),
+    )
+
+
+def state_variables(behaviour: Behaviour, values: Values) -> list[StateVariable]:
+    """One for each state that can occur, in the order of the chain."""
+    if behaviour.is_repaired:
+        return _repaired(behaviour, values)
+    if fixed := behaviour.state_probabilities:
+        chances = {state: values.numbers(chance) for state, chance in fixed.items()}
+        laws = _fixed({state: chance for state, chance in chances.items() if not _is_zero(chance)})
+    else:
+        laws = _aged(behaviour, values)
+    formulas = state_formulas.conditional_chances(behaviour, list(laws))
+    return [
+        StateVariable(state, law, own if place else None, formulas and Behaviour(probability=formulas[place]))
+        for place, (state, (law, own)) in enumerate(laws.items())
+    ]
+
+
+def _repaired(behaviour: Behaviour, values: Values) -> list[StateVariable]:
+    found, hidden = repaired_parts(behaviour)
+    coverage = values.numbers(behaviour.diagnostic_coverage)
+    variables: list[StateVariable] = []
+    if not _is_zero(coverage) and (law := component_law(found, values)):
+        variables.append(StateVariable(DETECTED, law, None, found))
+    hides = (1 - coverage, values.numbers(hidden.on_demand), values.numbers(hidden.test_duration))
+    if not all(map(_is_zero, hides)) and (law := component_law(hidden, values)):
+        variables.append(StateVariable(UNDETECTED, law, _Unless(law, variables[0].law) if variables else None, hidden))
+    return variables
+
+
+def _fixed(chances: dict[str, Numbers]) -> dict[str, tuple[Law, Law]]:
+    total = sum(chances.values())
+    rest = maths(total).maximum(1 - total, 0.0)
+    laws: dict[str, tuple[Law, Law]] = {}
+    for state, chance in reversed(chances.items()):
+        laws[state] = Constant(*_shares(chance, rest)), Constant(chance)
+        rest = rest + chance
+    return dict(reversed(laws.items()))
+
+
+def _aged(behaviour: Behaviour, values: Values) -> dict[str, tuple[Law, Law]]:
+    life, shares = _life_and_shares(behaviour, values)
+    on_demand = values.numbers(behaviour.on_demand)
+    checked = behaviour.diagnostic_interval is not None and not _is_zero(shares[DETECTED])
+    always = {UNDETECTED} if checked or not _is_zero(on_demand) else set()
+    shares = {state: share for state, share in shares.items() if state in always or not _is_zero(share)}
+    period = behaviour.renewal_interval or behaviour.test_interval
+    ageing = Ageing(
+        life,
+        list(shares.values()),
+        on_demand=on_demand,
+        check_interval=values.numbers(behaviour.diagnostic_interval) if checked else None,
+        renewals=period and (values.numbers(behaviour.first_test or period), values.numbers(period)),
+    )
+    return {
+        state: (AgeingState(ageing, place, place), AgeingState(ageing, place, 0)) for place, state in enumerate(shares)
+    }
+
+
+def _life_and_shares(behaviour: Behaviour, values: Values) -> tuple[Law, dict[str, Numbers]]:
+    if behaviour.states is not None:
+        rates = {name: values.numbers(state.rate) for name, state in behaviour.states.items()}
+        total = sum(rates.values())
+        return Exponential(total), {name: _shares(rate, total - rate)[0] for name, rate in rates.items()}
+    life = life_law(behaviour, values) or component_law(behaviour, values)
+    assert life is not None
+    coverage = values.numbers(behaviour.diagnostic_coverage)
+    return life, {DETECTED: coverage, UNDETECTED: 1 - coverage}

@@ -1,0 +1,104 @@
+"""Gates over named states: truth tables, and the test for a state."""
+
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING
+
+from failsight.model.components import ANY, DETECTED, FAILED, SOUND, UNDETECTED, Component
+from failsight.model.element import InputName
+from failsight.model.logic import Gate, Structure
+from failsight.model.problems import listing, suggestion
+
+if TYPE_CHECKING:
+    from failsight.model.definitions import Definitions
+    from failsight.model.validation import Checker
+
+Cell = str | tuple[str, ...]
+"""A state, or a choice of states."""
+
+COMMON_STATES = (SOUND, FAILED, DETECTED, UNDETECTED, ANY)
+
+
+def choices(cell: Cell) -> tuple[str, ...]:
+    return (cell,) if isinstance(cell, str) else cell
+
+
+def named_states(model: "Definitions", name: str) -> dict[str, bool]:
+    """The failed states that an element names itself, and whether each is detected."""
+    element = model.named.get(name)
+    if isinstance(element, Component):
+        return {state: element.detects(state) for state in element.states or ()}
+    if isinstance(element, Gate) and isinstance(element.formula.detail, TruthTable):
+        return element.formula.detail.failed_states
+    return {}
+
+
+def _cell_fault(cell: Cell, name: str, own: Collection[str]) -> str | None:
+    known = list(dict.fromkeys((*own, *COMMON_STATES)))
+    for state in choices(cell):
+        if state not in known:
+            return f"{name!r} has no state {state!r}{suggestion(state, known) or f'; it has {listing(known, 20)}'}"
+    return None if cell else "a list of states must not be empty"
+
+
+class InState(Structure):
+    """True while an element is in a state, or in one of several."""
+
+    state: Cell
+    of: InputName
+
+    def inputs(self) -> tuple[str, ...]:
+        return (self.of,)
+
+    def check(self, checker: "Checker") -> None:
+        if fault := _cell_fault(self.state, self.of, named_states(checker.model, self.of)):
+            checker.error(self, "state", fault)
+
+
+class TruthTable(Structure):
+    """Each row has a cell for each input, and then the output's state. The first row that matches decides."""
+
+    table: tuple[tuple[Cell, ...], ...]
+    of: tuple[InputName, ...]
+    otherwise: str | None = None
+    """The output where no row matches. Without it the rows must cover every case."""
+    detected: tuple[str, ...] = ()
+    """The output states in which the signal is marked as bad, besides one named "detected"."""
+
+    def inputs(self) -> tuple[str, ...]:
+        return self.of
+
+    @property
+    def failed_states(self) -> dict[str, bool]:
+        """Its outputs but for sound, and whether each is detected."""
+        outputs = [*(row[-1] for row in self.table if row), self.otherwise]
+        marked = {DETECTED, *self.detected}
+        return {state: state in marked for state in outputs if isinstance(state, str) and state != SOUND}
+
+    def check(self, checker: "Checker") -> None:
+        if not self.of or not self.table:
+            checker.error(self, None, "a table needs at least one input and one row")
+        elif len(set(self.of)) < len(self.of):
+            checker.error(self, "of", "the table names an input more than once")
+        own = [named_states(checker.model, name) for name in self.of]
+        for place, row in enumerate(self.table):
+            if fault := self._row_fault(row, own):
+                checker.error(self, "table", f"row {place + 1}: {fault}", f"#{place}")
+        outputs = self.failed_states
+        if ANY in outputs:
+            checker.error(self, "table", f"an output state cannot be named {ANY!r}")
+        for state in self.detected:
+            if state not in outputs or state == UNDETECTED:
+                message = f"{state!r} under detected is not an output that can be detected{suggestion(state, outputs)}"
+                checker.error(self, "detected", message)
+        for state in outputs:
+            if state != SOUND and state.casefold() in (SOUND, "ok", "good", "working", "up", "normal", "healthy"):
+                checker.warn(self, "table", f"the output {state!r} counts as failed: only {SOUND!r} does not")
+
+    def _row_fault(self, row: Sequence[Cell], own: Sequence[Collection[str]]) -> str | None:
+        if len(row) != len(self.of) + 1:
+            return (
+                f"it has {len(row)} cells, but needs one for each of the {len(self.of)} inputs and one for the output"
+            )
+        if not isinstance(row[-1], str):
+            return "its last cell, the output, must be one state"
+        return next(filter(None, map(_cell_fault, row, self.of, own)), None)

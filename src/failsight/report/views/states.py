@@ -1,0 +1,44 @@
+"""Shows a top event state by state, and its testability."""
+
+from collections.abc import Iterator, Mapping
+
+from failsight.analysis.gate_result import GateResult
+from failsight.analysis.states import StateFigures
+from failsight.report.content import Fact, Facts, Item, Panel, Plot, Series, Table
+from failsight.report.views.gates import cut_set_items
+
+
+def view(result: GateResult) -> Iterator[Item]:
+    if result.by_state:
+        yield from _state_items(result.by_state)
+    if (share := result.testability) is not None:
+        yield Facts(
+            "Testability: the detectable share of failure modes",
+            [
+                Fact("By count", share.by_count, remark=f"of {share.modes:,} modes"),
+                Fact("By rate", share.by_rate, remark=f"of the {share.modes_with_rate:,} that have a rate"),
+            ],
+        )
+
+
+def _state_items(states: Mapping[str, StateFigures]) -> Iterator[Item]:
+    rows = [
+        (name, each.probability, each.mean_probability, each.max_probability, each.cut_sets and each.cut_sets.count)
+        for name, each in states.items()
+    ]
+    yield Table("By state", ("State", "Probability", "Mean", "Peak", "Cut sets"), rows)
+    curves = {name: each.curve for name, each in states.items() if each.curve is not None and each.max_probability}
+    if curves:
+        lines = [Series(name, curve.time, curve.probability) for name, curve in curves.items()]
+        yield Plot("States over time", [Panel("Time (h)", "Probability of the state", lines)], "states")
+        points = [
+            (name, *point)
+            for name, curve in curves.items()
+            for point in zip(curve.time.tolist(), curve.probability.tolist(), strict=True)
+        ]
+        yield Table("Curves by state", ("State", "Time (h)", "Probability"), points, brief=0)
+    # The sets of the whole follow, so the terminal is spared these.
+    for name, each in states.items():
+        for item in cut_set_items(f"Cut sets for {name}", each.cut_sets):
+            if isinstance(item, Table):
+                yield item._replace(brief=0)
