@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 from failsight.model.components import Behaviour
 from failsight.model.element import Element, Spec
 from failsight.model.graph import LoopError, inputs_first
-from failsight.model.problems import suggestion
+from failsight.model.problems import ModelError, suggestion
 from failsight.model.record import EMPTY
 
 if TYPE_CHECKING:
@@ -160,6 +160,9 @@ class Architecture(Element):
 
     def rule_base(self, model: "Definitions") -> Mapping[str, Rules]:
         return {**model.all(UnitType), **self.types}
+
+    def refusal_at(self, part: Spec, message: str) -> ModelError:
+        return self.replace(source=part.source).refusal(message)
 
     def neighbours(self) -> dict[str, list[str]]:
         """The units that each is linked to, by name, so that the order of the file decides nothing."""

@@ -1,0 +1,90 @@
+"""Analyses the tree that an architecture generates, and says how it came about."""
+
+from collections.abc import Iterator, Mapping
+
+from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates import answer, top_of
+from failsight.analysis.result import Figures
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Top
+from failsight.engines.circuits import single_causes
+from failsight.lowering.architectures import Trace, Tree, generate, with_parts
+from failsight.model.architectures import Architecture, Failure
+from failsight.model.logic import Gate
+from failsight.model.problems import listing
+
+
+class SignalRoute(Figures):
+    units: tuple[str, ...]
+    """From the unit that sends to the one that reads."""
+    given: bool
+    """False if it was found as the shortest."""
+
+
+class Generated(Figures):
+    failure: Failure
+    output: str
+    units: int
+    functions: int
+    gates: int
+    components: int
+    single_points: tuple[str, ...]
+    """The units of which one fault alone fails the output."""
+    single_faults: tuple[str, ...]
+    """Those faults, as cut sets name them."""
+    event_units: Mapping[str, str]
+    """The unit of each event that cut sets can name."""
+    routes: tuple[SignalRoute, ...]
+    traces: Mapping[str, Trace]
+
+
+def analyze(architecture: Architecture, run: Run) -> GateResult:
+    tree = generate(architecture, run.model, run.warn)
+    # As plain gates and components, the tree is open to every analysis that a written one is.
+    plain = run.variant(with_parts(run.model, architecture, tree).with_elements(tree.top))
+    plain.cut_set_sink = run.cut_set_sink
+    top = top_of(plain, architecture.name)
+    result = answer(top, "architecture").replace(generated=_generated(architecture, tree, top))
+    return result.noting(*_notes(architecture, tree, run))
+
+
+def _generated(architecture: Architecture, tree: Tree, top: Top) -> Generated:
+    units = {
+        event.name: tree.traces[event.components[0]].unit
+        for event in top.events.values()
+        if event.components and event.components[0] in tree.traces
+    }
+    causes = single_causes(top.solution.logic.circuit, top.literal)
+    faults = sorted(top.events[index].name for members in causes for index in members)
+    given = {*architecture.routes, *(route[::-1] for route in architecture.routes)}
+    gates = sum(isinstance(element, Gate) for element in tree.elements)
+    return Generated(
+        failure=architecture.failure,
+        output=architecture.output,
+        units=len(architecture.hardware),
+        functions=len(architecture.functions),
+        gates=gates,
+        components=len(tree.elements) - gates,
+        single_points=tuple(sorted({units[fault] for fault in faults if fault in units})),
+        single_faults=tuple(faults),
+        event_units=dict(sorted(units.items())),
+        routes=tuple(SignalRoute(units=route, given=route in given) for route in tree.routes.values()),
+        traces=tree.traces,
+    )
+
+
+def _notes(architecture: Architecture, tree: Tree, run: Run) -> Iterator[str]:
+    if not any(isinstance(each, Gate) and each.formula.logic == "adaptive" for each in tree.below):
+        return
+    rules = architecture.rule_base(run.model)
+    left_out = [
+        f"{name!r} of {type_name}"
+        for type_name in sorted({unit.type for unit in architecture.hardware.values()})
+        for name, mode in rules[type_name].modes.items()
+        if mode.effect not in ("both", architecture.failure) and mode.can_be_detected
+    ]
+    if left_out:
+        yield (
+            f"Modes with the other effect are not in this tree, so voters do not degrade for {listing(left_out, 5)}. "
+            "A detected fault that makes a voter degrade needs effect: both."
+        )

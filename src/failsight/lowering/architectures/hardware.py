@@ -1,0 +1,176 @@
+"""Applies the rule base: what fails each unit, and each of its channels."""
+
+from collections.abc import Iterator
+
+from failsight.lowering.architectures.routes import Warn
+from failsight.lowering.architectures.tree import Draft, Trace, any_of, at_least
+from failsight.model.architectures import Architecture, Mode, Rules, Support
+from failsight.model.components import Behaviour, Component
+from failsight.model.definitions import Definitions
+from failsight.model.graph import LoopError, inputs_first
+
+
+class Units:
+    """Each method gives causes, any of which will do, and adds them to the draft when they are first asked for."""
+
+    def __init__(self, draft: Draft, model: Definitions, warn: Warn) -> None:
+        self.draft, self.warn = draft, warn
+        self.architecture = draft.architecture
+        self.hardware = draft.architecture.hardware
+        self.rule_base = draft.architecture.rule_base(model)
+        self.neighbours = draft.architecture.neighbours()
+        self._prefixes = _prefixes(draft.architecture, model)
+        self._by_type: dict[str, dict[str, list[str]]] = {}
+        self._own: dict[str, list[str]] = {}
+        self._spares: dict[tuple[str, str], str] = {}
+        self._whole: dict[str, list[str]] = {}
+
+    def rules(self, unit: str) -> Rules:
+        return self.rule_base[self.hardware[unit].type]
+
+    def title(self, unit: str) -> str:
+        return f"{unit} ({self.hardware[unit].label or self.rules(unit).label or self.hardware[unit].type})"
+
+    def linked(self, unit: str, type_name: str) -> list[str]:
+        if unit not in self._by_type:
+            self._by_type[unit] = {}
+            for other in self.neighbours[unit]:
+                self._by_type[unit].setdefault(self.hardware[other].type, []).append(other)
+        return self._by_type[unit].get(type_name, [])
+
+    def modes(self, unit: str) -> Iterator[tuple[str, Mode]]:
+        """Those that apply to the unit, and have the effect that the tree is about."""
+        for name, mode in self.rules(unit).modes.items():
+            applies = mode.linked_to is None or self.linked(unit, mode.linked_to)
+            if applies and mode.effect in ("both", self.architecture.failure):
+                yield name, mode
+
+    def of_channel(self, unit: str, channel: str) -> list[str]:
+        """What fails that channel and no other."""
+        return [
+            self._component(unit, name, mode, channel)
+            for name, mode in self.modes(unit)
+            if mode.per_channel or mode.channel == channel
+        ]
+
+    def of_unit(self, unit: str) -> list[str]:
+        """What fails the whole unit: its own modes, and the loss of what it depends on."""
+        try:
+            for each in inputs_first([unit], self._redundant_supports, self._whole):
+                self._whole[each] = self._with_supports(each)
+        except LoopError as error:
+            message = f"units depend on each other in a loop that passes through a `needs`: {error}"
+            raise self.architecture.refusal(message, "links") from None
+        return self._whole[unit]
+
+    def _component(self, unit: str, name: str, mode: Mode, channel: str | None = None) -> str:
+        parts = (*self._prefixes[unit], name, *((channel,) if mode.per_channel and channel is not None else ()))
+        component = Component(
+            name=".".join(parts),
+            label=f"{self.title(unit)}{'' if channel is None else f', channel {channel}'}: {mode.label or name}",
+            type=self.hardware[unit].type,
+            **{key: value for key, value in vars(mode).items() if key in Behaviour.fields},
+        )
+        return self.draft.add(component, Trace(rule="mode", unit=unit, mode=name, channel=channel))
+
+    def _either(self, causes: list[str], name: str, label: str, trace: Trace) -> list[str]:
+        """A gate only where there is more than one cause."""
+        causes = list(dict.fromkeys(causes))
+        if len(causes) <= 1:
+            return causes
+        return [self.draft.gate(name, any_of(causes), label, trace, self.hardware[trace.unit].source)]
+
+    def _own_modes(self, unit: str) -> list[str]:
+        """Its modes, and those that spread to it."""
+        if unit not in self._own:
+            causes = [self._component(unit, name, mode) for name, mode in self.modes(unit) if mode.fails_whole_unit]
+            causes += [
+                self._component(other, name, mode)
+                for other in self.neighbours[unit]
+                for name, mode in self.modes(other)
+                if mode.spreads and mode.linked_to == self.hardware[unit].type
+            ]
+            label, trace = f"{self.title(unit)} fails", Trace(rule="modes", unit=unit)
+            self._own[unit] = self._either(causes, self.draft.name("modes", unit), label, trace)
+        return self._own[unit]
+
+    def _supports(self, unit: str) -> Iterator[tuple[str, Support, list[str], bool]]:
+        """For the unit and all that it cannot do without: each dependency, its units, and whether some are spare.
+
+        Units may depend on each other, as a rack and the supply in it do, so this is a closure and not a nesting.
+        """
+        needed, seen = [unit], {unit}
+        for dependent in needed:
+            for support in self.rules(dependent).supports:
+                linked = self._supporters(dependent, support)
+                has_spares = support.needs is not None and support.needs < len(linked)
+                yield dependent, support, linked, has_spares
+                if not has_spares:
+                    needed += [each for each in linked if each not in seen]
+                    seen.update(linked)
+
+    def _supporters(self, unit: str, support: Support) -> list[str]:
+        linked, source = self.linked(unit, support.type), self.hardware[unit].source
+        self.draft.spend(len(linked))
+        if support.needs is not None and len(linked) < support.needs:
+            message = f"{unit} needs {support.needs} of type {support.type!r}, but is linked to {len(linked)}"
+            raise self.architecture.refusal_at(self.hardware[unit], message)
+        if not linked:
+            self.warn(source, f"{unit} depends on type {support.type!r}, but is linked to no such unit")
+        return linked
+
+    def _redundant_supports(self, unit: str) -> list[str]:
+        return [each for _, _, linked, has_spares in self._supports(unit) if has_spares for each in linked]
+
+    def _with_supports(self, unit: str) -> list[str]:
+        causes = list(self._own_modes(unit))
+        for dependent, support, linked, has_spares in self._supports(unit):
+            if has_spares:
+                causes.append(self._too_few(dependent, support, linked))
+            else:
+                causes += [
+                    cause for each in linked for cause in self._own_modes(each) + self.of_channel(each, dependent)
+                ]
+        label = f"{self.title(unit)} fails, or loses what it depends on"
+        return self._either(causes, self.draft.name("unit", unit), label, Trace(rule="depends_on", unit=unit))
+
+    def _too_few(self, unit: str, support: Support, linked: list[str]) -> str:
+        if (unit, support.type) not in self._spares:
+            draft, source, needs = self.draft, self.hardware[unit].source, support.needs or 1
+            losses = [
+                draft.gate(
+                    draft.name("unit", unit, "from", each),
+                    any_of(self._whole[each] + self.of_channel(each, unit)),
+                    f"{unit} loses {self.title(each)}",
+                    Trace(rule="support", unit=unit),
+                    source,
+                )
+                for each in linked
+            ]
+            self._spares[unit, support.type] = draft.gate(
+                draft.name("unit", unit, support.type),
+                at_least(len(linked) - needs + 1, losses).replace(logic="active"),
+                f"{unit} has fewer than {needs} of its {len(linked)} units of type {support.type}",
+                Trace(rule="needs", unit=unit),
+                source,
+            )
+        return self._spares[unit, support.type]
+
+
+def _prefixes(architecture: Architecture, model: Definitions) -> dict[str, tuple[str, ...]]:
+    """What each unit's components are named after.
+
+    Units of one name, type and modes are the same hardware in every architecture. Where an earlier architecture has
+    another unit of that name, the first architecture that has this one is put before it.
+    """
+    own_rules = architecture.rule_base(model)
+    prefixes: dict[str, tuple[str, ...]] = {}
+    taken: set[str] = set()
+    for other in (*model.all(Architecture).values(), architecture):
+        rules = other.rule_base(model)
+        alike = {name for name in own_rules.keys() & rules.keys() if rules[name].modes == own_rules[name].modes}
+        for unit in (architecture.hardware.keys() & other.hardware.keys()) - prefixes.keys():
+            if other.hardware[unit].type == architecture.hardware[unit].type and other.hardware[unit].type in alike:
+                prefixes[unit] = (other.name, unit) if unit in taken else (unit,)
+            taken.add(unit)
+    return prefixes

@@ -1,0 +1,78 @@
+"""A generated fault tree, and where each of its parts comes from."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal
+
+from failsight.lowering.architectures.routes import Route
+from failsight.model.architectures import Architecture
+from failsight.model.components import Component
+from failsight.model.logic import Formula, Gate
+from failsight.model.problems import Source
+from failsight.model.record import Record
+
+MAX_GATE_INPUTS = 5_000_000
+"""How many inputs the gates of one tree may have in all."""
+
+
+class Trace(Record):
+    """The rule that made a gate or a component, and what it was applied to. docs/architectures.md lists the rules."""
+
+    rule: Literal["function", "vote", "input", "depends_on", "needs", "support", "modes", "mode"]
+    function: str | None = None
+    unit: str
+    mode: str | None = None
+    channel: str | None = None
+
+
+class Tree(Record):
+    top: Gate
+    """It has the architecture's name."""
+    below: tuple[Gate | Component, ...]
+    """In the order of their names."""
+    traces: Mapping[str, Trace]
+    routes: Mapping[tuple[str, str], Route]
+
+    @property
+    def elements(self) -> tuple[Gate | Component, ...]:
+        return (self.top, *self.below)
+
+
+class Draft:
+    """Collects the parts of a tree."""
+
+    def __init__(self, architecture: Architecture) -> None:
+        self.architecture = architecture
+        self.elements: dict[str, Gate | Component] = {}
+        self.traces: dict[str, Trace] = {}
+        self._size = 0
+
+    def name(self, *parts: str) -> str:
+        return ".".join((self.architecture.name, *parts))
+
+    def spend(self, inputs: int) -> None:
+        self._size += inputs
+        if self._size > MAX_GATE_INPUTS:
+            raise self.architecture.refusal(f"its tree would have more than the limit of {MAX_GATE_INPUTS:,} inputs")
+
+    def add(self, element: Gate | Component, trace: Trace) -> str:
+        if element.name in self.traces and self.traces[element.name] != trace:
+            raise self.architecture.refusal(f"two parts of its tree would be named {element.name!r}; rename one")
+        self.elements[element.name], self.traces[element.name] = element, trace
+        return element.name
+
+    def gate(self, name: str, formula: Formula, label: str, trace: Trace, source: Source | None) -> str:
+        self.spend(len(formula.inputs))
+        return self.add(Gate(name=name, formula=formula.replace(source=source), label=label, source=source), trace)
+
+
+def any_of(causes: Iterable[str]) -> Formula:
+    """An implied OR. It is active, so that a detected fault reaches the voter as detected."""
+    inputs = tuple(dict.fromkeys(causes))
+    return Formula(operator="or", inputs=inputs, logic="active") if inputs else Formula(operator="constant")
+
+
+def at_least(count: int, inputs: Iterable[str]) -> Formula:
+    names = tuple(inputs)
+    if count in (1, len(names)):
+        return Formula(operator="or" if count == 1 else "and", inputs=names)
+    return Formula(operator="atleast", count=count, inputs=names)
