@@ -62,7 +62,8 @@ def _cycle(study: HiddenFaults, run: Run) -> Cycle:
     observed = number(study.observed_rate)
 
     def apparent(rate: float) -> float:
-        return discovery * Cycle(rate, discovery, repair, run.budget).hours(run.time)[HIDDEN] / (run.time or 1.0)
+        hidden_hours = float(Cycle(rate, discovery, repair, run.budget).hours(run.time)[HIDDEN])
+        return discovery * hidden_hours / (run.time or 1.0)
 
     # Circuits that fail this fast are as good as never sound.
     fastest = 1e12 * max(discovery, repair, 1 / (run.time or 1.0))

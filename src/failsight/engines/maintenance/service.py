@@ -3,6 +3,8 @@
 Every placement of the faults is equally likely, and each sound element is busy independently of the others.
 """
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
@@ -73,13 +75,14 @@ def idle(circuit: Circuit, works: int, budget: Budget) -> Array:
     # reached[k]: at least k of the variables so far are true. All counts share these gates and their nodes.
     reached = [circuit.at_least(count, []) for count in range(size + 2)]
     for variable in reversed(circuit.variables):
-        reached[1:] = [circuit.choice(variable, fewer, same) for fewer, same in zip(reached, reached[1:], strict=False)]
+        reached[1:] = [circuit.choice(variable, fewer, same) for fewer, same in pairwise(reached)]
     roots = [circuit.all_of([works, reached[count], -reached[count + 1]]) for count in range(size + 1)]
     # Given the count, all placements are equally likely at any chance; this one keeps the count itself likely.
     chances = np.arange(size + 1) / size
     failed = np.tile(chances, (size, 1))
     joint = solve(circuit, roots, budget=budget, ordered=True).probabilities(failed, 1 - failed)[0].diagonal()
-    return np.minimum(joint / [_binomial(size, chance)[count] for count, chance in enumerate(chances)], 1.0)
+    counted = np.array([_binomial(size, chance)[count] for count, chance in enumerate(chances)])
+    return np.asarray(np.minimum(joint / counted, 1.0))
 
 
 def loaded(without_load: Array, load: float) -> Array:

@@ -1,0 +1,91 @@
+"""Whether it pays to inspect a device that fails unseen, by which policy, and how often."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+
+from failsight.analysis.inspections.intervals import LONGEST, SHORTEST, Aim, Edge, Scan
+from failsight.analysis.inspections.policies import Policies
+from failsight.analysis.inspections.results import InspectionResult, Policy
+from failsight.analysis.run import Run
+from failsight.engines.maintenance.inspected import renewable
+from failsight.model.inspections import Gaps, Inspection
+from failsight.model.problems import listing
+
+_NOTABLE_ERROR = 1e-5
+_AIMS: dict[Aim, str] = {"down": "downtime", "cost": "cost"}
+
+
+def analyze(study: Inspection, run: Run) -> InspectionResult:
+    policies = Policies(study, run)
+    mean_life = policies.device.mean_life
+    gaps = study.policy if isinstance(study.policy, Gaps) else Gaps()
+    periodic, random = (run.values.number(each, 0.0) or None for each in (gaps.periodic, gaps.random))
+    scans = {"periodic": Scan(policies.periodic, mean_life), "random": Scan(policies.random, mean_life)}
+    endless = dict.fromkeys(scans, policies.none())
+    if periodic and random:
+        scans["combined"] = Scan(partial(policies.periodic, random=random), mean_life)
+        endless["combined"] = policies.random([random])[0]
+    aims: list[Aim] = ["down"] if study.failure_cost is None else ["down", "cost"]
+    found = {aim: {name: scan.best(aim, endless[name]) for name, scan in scans.items()} for aim in aims}
+    best = {aim: {name: each for name, each in found[aim].items() if isinstance(each, Policy)} for aim in aims}
+    optima = [each.periodic or each.random or 0.0 for aim in reversed(aims) for each in best[aim].values()]
+    # A policy without gaps of its own is compared with others at a good gap, or else at a plain one.
+    usual = periodic or random or (optima[0] if optima else float(f"{mean_life / 10:.2g}"))
+    comparison = _comparison(policies, periodic or usual, random or usual)
+    own = "combined" if periodic and random else "periodic" if periodic else "random" if random else str(study.policy)
+    around = [usual, random or usual, *optima]
+    result = InspectionResult(
+        kind="inspection",
+        method="exact" if isinstance(study.policy, str) else "numerical",
+        **dict(comparison[own].entries()),
+        mean_life=mean_life,
+        comparison=comparison,
+        least_downtime=best["down"],
+        least_cost=best.get("cost"),
+        curves={name: scan.curve(around) for name, scan in scans.items()} if run.wants("curve") else None,
+    )
+    edges = [note for aim in aims for note in _edge_notes(_AIMS[aim], found[aim], mean_life)]
+    return result.noting(*_caveats(policies, result), *edges)
+
+
+def _comparison(policies: Policies, periodic: float, random: float) -> dict[str, Policy]:
+    compared = [
+        policies.none(),
+        policies.continuous(),
+        *policies.periodic([periodic]),
+        *policies.random([random]),
+        *policies.periodic([periodic], random),
+    ]
+    return {each.policy: each for each in compared}
+
+
+def _edge_notes(aim: str, found: Mapping[str, Policy | Edge], mean_life: float) -> Iterator[str]:
+    reasons = {
+        "shorter": f"the shorter the better, down to {SHORTEST * mean_life:.3g} h",
+        "longer": f"none up to {LONGEST * mean_life:.3g} h does better than a longer one, or than leaving it out",
+    }
+    for edge, reason in reasons.items():
+        if names := [name for name, each in found.items() if each == edge]:
+            yield f"No interval of {listing(names, last='or')} inspection gives the least {aim}: {reason}."
+
+
+def _caveats(policies: Policies, result: InspectionResult) -> Iterator[str]:
+    study, device = policies.study, policies.device
+    states = zip(study.mode_names, device.shares, device.discovery, renewable(policies.matrix), strict=True)
+    unfound = {mode: bool(renewed) for mode, share, rate, renewed in states if not rate and (share or not renewed)}
+    stuck = [repr(mode) for mode, renewed in unfound.items() if not renewed and result.modes[mode] > 0]
+    if stuck and result.up == 0:
+        yield (
+            f"Nothing ever ends {listing(stuck, last='or')}, so in the long run the device is never up. Cover it by "
+            "the inspection, or give it an unaided_discovery_time."
+        )
+    elif result.comparison["none"].up == 0:
+        yield (
+            f"Without inspections the device fails for good, as {listing([repr(mode) for mode in unfound])} "
+            f"{'have' if len(unfound) > 1 else 'has'} no unaided_discovery_time. Savings are measured against that."
+        )
+    if study.failure_cost is not None and study.monitoring_cost is None:
+        yield "Continuous inspection is costed without any monitoring_cost: its saving is the most that this may be."
+    shown = [*result.comparison.values(), *result.least_downtime.values(), *(result.least_cost or {}).values()]
+    if (error := max(policies.errors[each.periodic, each.random] for each in shown)) > _NOTABLE_ERROR:
+        yield f"The device is renewed many times within a gap, so shares may be off by {error:.0e} of their value."

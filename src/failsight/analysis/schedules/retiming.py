@@ -1,0 +1,129 @@
+"""The laws of a diagram's variables under another plan.
+
+A component can stand behind several variables, and a common cause behind several components. So the changed
+components are lowered again, apart from the tree, and their events take the place of their namesakes.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from failsight.analysis.schedules.tasks import Plan, Task, retimed
+from failsight.analysis.solution import Top
+from failsight.engines.quadrature import Array
+from failsight.lowering.laws.base import Constant, Law
+from failsight.lowering.laws.table import jumps_of
+from failsight.lowering.logic import Logic, Lowered
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element
+from failsight.model.schedules import Schedule
+
+_REMEMBERED = 20_000
+
+
+class Timed(NamedTuple):
+    law: Law
+    jumps: Array
+
+
+class Unit(NamedTuple):
+    """Components that must be lowered together, with what binds them."""
+
+    elements: tuple[Element, ...]
+    tasks: tuple[int, ...]
+
+    def timings(self, plan: Plan) -> Plan:
+        return tuple(plan[task] for task in self.tasks)
+
+
+class Retiming:
+    def __init__(self, schedule: Schedule, top: Top, tasks: Sequence[Task]) -> None:
+        self.schedule, self.top, self.tasks = schedule, top, tasks
+        self._task_of = {each.name: place for place, task in enumerate(tasks) for each in task.components}
+        self._variables: dict[str, list[int]] = {}
+        """By the name of the event; there are several where it is copied."""
+        self.moved: list[list[int]] = [[] for _ in tasks]
+        """For each task, the variables of the top whose laws it can change."""
+        self._index_events()
+        self.units = self._units()
+        self._units_of: list[list[int]] = [[] for _ in tasks]
+        for place, unit in enumerate(self.units):
+            for task in unit.tasks:
+                self._units_of[task].append(place)
+        self.lowerings = 0
+        self.of_unit = lru_cache(_REMEMBERED)(self._lower)
+        moved = {index for variables in self.moved for index in variables}
+        self.fixed = {index: self._timed(event.law) for index, event in top.events.items() if index not in moved}
+
+    def _index_events(self) -> None:
+        copies = self.top.solution.lowered.copies
+        for index, event in self.top.events.items():
+            tasks = {self._task_of[name]: name for name in event.components if name in self._task_of}
+            if tasks and event.chain_states:
+                raise self._refusal(next(iter(tasks.values())), f"it is part of the Markov chain of {event.name!r}")
+            for task in tasks:
+                self.moved[task].append(index)
+            if tasks:
+                original = event.name.rpartition("#")[0]
+                self._variables.setdefault(original if original in copies else event.name, []).append(index)
+
+    def _refusal(self, name: str, why: str) -> Exception:
+        return self.schedule.refusal(f"the tests of {name!r} cannot be moved, as {why}; list it under keep", "of")
+
+    def _units(self) -> list[Unit]:
+        model = self.top.run.model
+        units, seen = [], set[str]()
+        for start in self._task_of:
+            if start in seen:
+                continue
+            seen.add(start)
+            names, binders = [start], dict[int, Element]()
+            for name in names:
+                for binder in model.couplings.get(name, ()):
+                    if binder.section != "common_cause":
+                        raise self._refusal(start, f"it is bound by {binder.noun} {binder.name!r}")
+                    if id(binder) not in binders:
+                        binders[id(binder)] = binder
+                        names += [each for each in binder.binds() if each not in seen]
+                        seen.update(binder.binds())
+            tasks = sorted({self._task_of[name] for name in names if name in self._task_of})
+            units.append(Unit((*(model.named[name] for name in names), *binders.values()), tuple(tasks)))
+        return units
+
+    def _timed(self, law: Law | None) -> Timed:
+        return Timed(law or Constant(0.0), jumps_of([law] if law else [], self.top.run.time))
+
+    def _lower(self, place: int, timings: Plan) -> Mapping[int, Timed]:
+        run, unit = self.top.run, self.units[place]
+        changed = {
+            each.name: retimed(each, timing)
+            for task, timing in zip(unit.tasks, timings, strict=True)
+            for each in self.tasks[task].components
+        }
+        elements = tuple(changed.get(each.name, each) if each.is_input else each for each in unit.elements)
+        names = [each.name for each in elements if each.is_input]
+        logic = Logic(Definitions(elements=elements), run.values, Lowered(run.budget, lambda *_: None, {}), names)
+        for name in names:
+            logic.signal(name)
+        self.lowerings += len(logic.lowered.events)
+        laws = {}
+        for event in logic.lowered.events:
+            if event.name in self._variables:
+                laws.update(dict.fromkeys(self._variables[event.name], self._timed(event.law)))
+        return laws
+
+    def of_task(self, task: int, plan: Plan) -> list[Timed]:
+        """The laws of the variables that a task moves, in their order."""
+        laws: dict[int, Timed] = {}
+        for place in self._units_of[task]:
+            laws.update(self.of_unit(place, self.units[place].timings(plan)))
+        return [laws[index] for index in self.moved[task]]
+
+    def of_top(self, plan: Plan) -> dict[int, Timed]:
+        laws = dict(self.fixed)
+        for place in range(len(self.units)):
+            laws.update(self.of_unit(place, self.units[place].timings(plan)))
+        if len(laws) < len(self.top.events):
+            lost = next(event for index, event in self.top.events.items() if index not in laws)
+            raise self._refusal(lost.components[0], f"the event {lost.name!r} holds for the present times alone")
+        return laws

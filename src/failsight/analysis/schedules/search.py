@@ -1,0 +1,119 @@
+"""Searches for the best plan. It is a local search from several starts, so it proves no optimum."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from failsight.analysis.schedules import offsets
+from failsight.analysis.schedules.intervals import Goal, Option, in_octaves
+from failsight.analysis.schedules.tasks import Plan, Task, Timing, phased, with_timing
+from failsight.analysis.schedules.trials import Trials
+
+_STEPS = (2.0, 2**0.5, 2**0.25, 2**0.125, 2**0.0625, 2**0.03125)
+"""The factors by which a free interval is tried longer and shorter."""
+_MOST_ROUNDS = 30
+_WORTH_A_ROUND = 1e-4
+_SHARING_EFFORT = 0.4
+_MOST_RESTAGGERED = 6
+
+
+class Search:
+    def __init__(self, trials: Trials, tasks: Sequence[Task], budget: float, target: float, *, stagger: bool) -> None:
+        self.trials, self.tasks, self.stagger = trials, tasks, stagger
+        self.goal = Goal(tasks, lambda plan: trials.score(plan).value, budget, target)
+        self._intervals_vary = any(task.shortest < task.longest for task in tasks)
+
+    def best(self) -> Plan:
+        present = tuple(self._allowed(task) for task in self.tasks)
+        starts = [present]
+        if self._intervals_vary:
+            shared = self._shared_out(present)
+            starts = [in_octaves(self.tasks, shared), shared, present]
+        # Starts that differ only in their offsets are searched once.
+        distinct = {tuple(each.interval for each in plan): plan for plan in map(self.goal.fitted, starts)}
+        return self.refined(self.goal.best(present, *map(self._settled, distinct.values())))
+
+    def _allowed(self, task: Task) -> Timing:
+        timing = task.present[0]
+        interval = task.nearest(timing.interval)
+        return timing if interval == timing.interval and timing.phase <= 1 else phased(interval, timing.phase)
+
+    def _settled(self, plan: Plan) -> Plan:
+        return self._restaggered(min(plan, offsets.evenly(plan), key=self.goal.value)) if self.stagger else plan
+
+    def _shared_out(self, present: Plan) -> Plan:
+        """Intervals chosen by the variables' means alone, which is quick, and blind to the offsets."""
+        averaged = self.trials.averaged
+        plan = tuple(phased(each.interval, 0.5) for each in present) if self.stagger else present
+        # The means miss the true Q by a factor that changes only slowly with the plan.
+        for _ in range(1 if math.isinf(self.goal.target) else 2):
+            true = self.goal.value(offsets.evenly(plan) if self.stagger else plan)
+            factor = averaged(plan) / true if true and averaged(plan) else 1.0
+            goal = self.goal._replace(value=averaged, target=self.goal.target * factor)
+            plan = goal.fitted(plan)
+            for step in self._steps():
+                plan = self._repeated(goal, plan, partial(self._reshared, goal, step), _SHARING_EFFORT)
+        return plan
+
+    def _steps(self) -> Sequence[float]:
+        return _STEPS if self.goal.has_free_intervals else _STEPS[:1]
+
+    def _repeated(self, goal: Goal, plan: Plan, improve: Callable[[Plan], Plan], effort: float) -> Plan:
+        for _ in range(_MOST_ROUNDS):
+            if self.trials.spent >= effort:
+                break
+            before, plan = plan, improve(plan)
+            if not goal.gains(plan, before, _WORTH_A_ROUND):
+                break
+        return plan
+
+    def _option(self, task: int, old: Timing, new: Timing, risk: float) -> Option:
+        per_year = self.tasks[task].per_year
+        return Option(new, risk, per_year(new.interval) - per_year(old.interval))
+
+    def _reshared(self, goal: Goal, step: float, plan: Plan) -> Plan:
+        now, options = goal.value(plan), []
+        for place, (task, timing) in enumerate(zip(self.tasks, plan, strict=True)):
+            others = [phased(interval, timing.phase) for interval in task.neighbours(timing.interval, step)]
+            risks = [goal.value(with_timing(plan, place, each)) - now for each in others]
+            options.append([self._option(place, timing, *each) for each in zip(others, risks, strict=True)])
+        better = (goal.fitted(each) for each in goal.proposals(plan, options) if each != plan)
+        return next((each for each in better if goal.rank(each) < goal.rank(plan)), plan)
+
+    def refined(self, plan: Plan) -> Plan:
+        """Improves a plan by the true course of Q, for as long as that helps and the effort lasts."""
+        plan = self.goal.fitted(plan)
+        plan = self._repeated(self.goal, plan, self._restaggered, 0.7)
+        for step in self._steps() if self._intervals_vary else ():
+            plan = self._repeated(self.goal, plan, partial(self._exchanged, step), 1.0)
+        plan = self._repeated(self.goal, plan, self._restaggered, 1.0)
+        if self.stagger and self.trials.spent < 1:
+            plan = self.goal.fitted(self.goal.best(plan, offsets.polished(self.trials, plan)))
+        return plan
+
+    def _restaggered(self, plan: Plan) -> Plan:
+        if not self.stagger:
+            return plan
+        return self.goal.fitted(self.goal.best(plan, offsets.staggered(self.trials, plan, range(len(plan)))))
+
+    def _exchanged(self, step: float, plan: Plan) -> Plan:
+        options = [self._true_options(plan, task, step) for task in range(len(plan))]
+        for proposal in self.goal.proposals(plan, options):
+            changed = [task for task in range(len(plan)) if proposal[task] != plan[task]]
+            if self.stagger and len(changed) <= _MOST_RESTAGGERED:
+                proposal = offsets.staggered(self.trials, proposal, changed)
+            if self.goal.rank(fitted := self.goal.fitted(proposal)) < self.goal.rank(plan):
+                return fitted
+        return plan
+
+    def _true_options(self, plan: Plan, task: int, step: float) -> list[Option]:
+        timing = plan[task]
+        others = [phased(interval, timing.phase) for interval in self.tasks[task].neighbours(timing.interval, step)]
+        if not others or self.trials.spent >= 1:
+            return []
+        guide = self.trials.around(plan, task)
+        if self.stagger:
+            joined = offsets.companions(self.trials, plan, task)
+            others = [offsets.best_phase(guide, each, joined, fine=False) for each in others]
+        now = guide(timing)
+        return [self._option(task, timing, each, guide(each) - now) for each in others]

@@ -1,0 +1,165 @@
+"""Quick figures for many plans, all from one decision diagram. They steer the search, and are never reported."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from failsight.analysis.schedules.retiming import Retiming, Timed
+from failsight.analysis.schedules.tasks import Plan, Timing, with_timing
+from failsight.analysis.solution import Chances
+from failsight.engines.quadrature import Array, graded
+from failsight.lowering.laws.base import Law
+from failsight.lowering.laws.table import LawTable
+
+EFFORT = 12e9
+"""What a search may spend, in counted steps of about a nanosecond. A clock would make the result vary."""
+_PER_CALL, _PER_LOWERING, _PER_LAW, _PER_POINT, _PER_NODE = 150e3, 150e3, 30, 40, 2
+_MOST_CONDITIONS = 4
+_PIECES_PER_INTERVAL, _PIECES_PER_MISSION = 4, 32
+_GAUSS = 0.5 - 0.5 / 3**0.5
+_SAME_TIME = 1e-9
+_TIE_BREAK = 0.05
+
+
+class Score(NamedTuple):
+    value: float
+    guide: float
+    """What single moves go by. A peak is blind to whatever happens away from it, so some of the mean is added."""
+
+
+class Mesh:
+    """Two points in each piece between jumps: Gauss's for a mean, and both ends for a peak."""
+
+    def __init__(self, edges: Array, peak: bool) -> None:
+        self.edges, self.peak = edges, peak
+        self.widths = np.diff(edges)
+        inset = edges[-1] * _SAME_TIME / 4 if peak else _GAUSS * self.widths
+        self.times = np.concatenate([edges[:-1] + inset, edges[1:] - inset])
+
+    def mean(self, values: Array) -> float:
+        return float((values.reshape(2, -1) * self.widths).sum() / (2 * self.edges[-1]))
+
+    def score(self, values: Array) -> Score:
+        mean = self.mean(values)
+        return Score(top := float(values.max()), top + _TIE_BREAK * mean) if self.peak else Score(mean, mean)
+
+
+def _merged(instants: Iterable[Array], end: float) -> Array:
+    edges = np.sort(np.concatenate([[0.0, end], *instants]), kind="stable")
+    edges = edges[np.diff(edges, prepend=-end) > _SAME_TIME * end]
+    edges[-1] = end
+    return edges
+
+
+class Trials:
+    def __init__(self, retiming: Retiming, peak: bool) -> None:
+        self.retiming, self.peak = retiming, peak
+        self.top, self.end = retiming.top, retiming.top.run.time
+        self._size = len(self.top.solution.events)
+        self._steps = 0.0
+        self._start_up = graded(0.0, self.end, self.end * 1e-5)
+        self.score = lru_cache(256)(self._score)
+        """Follows Q through the whole mission."""
+        self._unit_means = lru_cache(20_000)(self._means_of_unit)
+        self._fixed_means = self._means(retiming.fixed)
+
+    @property
+    def spent(self) -> float:
+        """The share of the effort that is used up."""
+        return (self._steps + _PER_LOWERING * self.retiming.lowerings) / EFFORT
+
+    def _count(self, steps: float) -> None:
+        self._steps += steps
+        self.top.run.budget.tick(f"Scheduling the tests of {self.top.name}")
+
+    def _mesh(self, laws: Iterable[Timed], plan: Plan) -> Mesh:
+        edges = _merged([self._start_up, *(each.jumps for each in laws)], self.end)
+        longest = min(min(each.interval for each in plan) / _PIECES_PER_INTERVAL, self.end / _PIECES_PER_MISSION)
+        cuts = np.append(0, np.cumsum(np.ceil(np.diff(edges) / longest)))
+        return Mesh(np.interp(np.arange(cuts[-1] + 1), cuts, edges), self.peak)
+
+    def _batches(self, laws: Mapping[int, Timed], times: Array) -> Iterator[tuple[Array, Array]]:
+        rows: list[Law | None] = [laws[index].law if index in laws else None for index in range(self._size)]
+        table = LawTable(rows)
+        varying = sum(not each.law.constant for each in laws.values())
+        for batch in table.batches(times):
+            self._count(2 * _PER_CALL + len(batch) * (_PER_LAW * varying + _PER_NODE * self._size))
+            yield table.at(batch)
+
+    def _failed(self, failed: Array, sound: Array) -> Array:
+        self._count(failed.shape[1] * _PER_NODE * self.top.diagram.nodes)
+        return np.asarray(self.top.diagram.probabilities(failed, sound)[0][self.top.root])
+
+    def _score(self, plan: Plan) -> Score:
+        laws = self.retiming.of_top(plan)
+        mesh = self._mesh(laws.values(), plan)
+        return mesh.score(np.concatenate([self._failed(*chances) for chances in self._batches(laws, mesh.times)]))
+
+    def around(self, plan: Plan, task: int) -> Callable[[Timing], float]:
+        """The guide for each timing of one task, while the others stay as they are.
+
+        Q is linear in each variable. So the rest of the tree is followed once for each state of the task's few
+        variables, and a timing then only weighs those curves.
+        """
+        moved = self.retiming.moved[task]
+        if len(moved) > _MOST_CONDITIONS or 2 ** len(moved) > len(self.top.events):
+            return lambda timing: self.score(with_timing(plan, task, timing)).guide
+        others = {index: each for index, each in self.retiming.of_top(plan).items() if index not in moved}
+        base = self._mesh(others.values(), plan)
+        early, late = np.split(self._conditional_curves(others, moved, base.times), 2, axis=1)
+        starts, ends = np.split(base.times, 2)
+        slopes = (late - early) / (ends - starts)
+
+        def guide(timing: Timing) -> float:
+            own = self.retiming.of_task(task, with_timing(plan, task, timing))
+            mesh = Mesh(_merged([base.edges, *(each.jumps for each in own)], self.end), self.peak)
+            self._count(_PER_CALL + len(mesh.times) * (_PER_POINT + _PER_NODE * 2 ** len(own) + _PER_LAW * len(own)))
+            piece = np.searchsorted(base.edges, mesh.edges[:-1] + mesh.widths / 2) - 1
+            ages = mesh.times.reshape(2, -1) - starts[piece]
+            values = early.take(piece, axis=1)[:, None] + slopes.take(piece, axis=1)[:, None] * ages
+            values = values.reshape(len(early), -1)
+            for each in own:
+                failed, sound = each.law.at(mesh.times)
+                values = values[: len(values) // 2] * sound + values[len(values) // 2 :] * failed
+            return mesh.score(values[0]).guide
+
+        return guide
+
+    def _conditional_curves(self, others: Mapping[int, Timed], moved: list[int], times: Array) -> Array:
+        """A row for each state of the `moved` variables, the first of which changes slowest."""
+        columns = []
+        for failed, sound in self._batches(others, times):
+            rows = []
+            for state in product((0.0, 1.0), repeat=len(moved)):
+                failed[moved] = np.array(state)[:, None]
+                sound[moved] = 1 - failed[moved]
+                rows.append(self._failed(failed, sound))
+            columns.append(np.array(rows))
+        return np.concatenate(columns, axis=1)
+
+    def _means(self, laws: Mapping[int, Timed]) -> dict[int, float]:
+        means = {}
+        for index, (law, jumps) in laws.items():
+            mesh = Mesh(_merged([self._start_up, jumps], self.end), peak=False)
+            self._count(_PER_CALL + _PER_LAW * len(mesh.times))
+            means[index] = mesh.mean(np.broadcast_to(law.at(mesh.times)[0], mesh.times.shape))
+        return means
+
+    def _means_of_unit(self, place: int, timings: Plan) -> dict[int, float]:
+        return self._means(self.retiming.of_unit(place, timings))
+
+    def mean_chances(self, plan: Plan) -> Chances:
+        failed = [0.0] * self._size
+        units = enumerate(self.retiming.units)
+        for means in (self._fixed_means, *(self._unit_means(place, unit.timings(plan)) for place, unit in units)):
+            for index, mean in means.items():
+                failed[index] = mean
+        return failed, [1 - each for each in failed]
+
+    def averaged(self, plan: Plan) -> float:
+        """Q at the variables' means, as if the tests had no rhythm in common. It is good for sharing out a budget."""
+        self._count(1500 * len(plan) + 200 * self._size + 10 * self.top.diagram.nodes)
+        return self.top.diagram.probability(*self.mean_chances(plan), self.top.root)[0]

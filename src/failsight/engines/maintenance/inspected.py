@@ -1,0 +1,58 @@
+"""The long-run shares of time of an inspected device, by renewal and reward."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from failsight.engines.maintenance.gaps import Device, Gap
+from failsight.engines.markov.chain import Chain
+from failsight.engines.quadrature import Array
+
+
+class LongRun(NamedTuple):
+    shares: Array
+    """Up, and then each mode. With `in_inspection` they add up to 1."""
+    in_inspection: float
+    inspections: float
+    """Per hour."""
+    error: float = 0.0
+
+
+def _visits(steps: Array) -> Array:
+    """The long-run share of a discrete chain's steps that begin in each state, from a start in state 0."""
+    sources, targets = np.nonzero(steps)
+    return np.asarray(Chain(len(steps), sources, targets, steps[sources, targets]).limit())
+
+
+def with_gaps(gap: Gap, matrix: Array, duration: float) -> LongRun:
+    """`matrix` takes the state before an inspection to the state after it."""
+    hours = _visits(gap.ends @ matrix) @ gap.hours
+    cycle = float(hours.sum()) + duration
+    return LongRun(hours / cycle, duration / cycle, 1 / cycle, gap.error)
+
+
+def renewable(matrix: Array) -> NDArray[np.bool_]:
+    """For each mode, whether inspections, repeated if need be, can bring it back to up."""
+    reaches = np.arange(len(matrix)) == 0
+    for _ in matrix:
+        reaches |= matrix @ reaches > 0
+    return np.array(reaches[1:], dtype=bool)
+
+
+def continuous(device: Device, matrix: Array, duration: float) -> LongRun:
+    """A fault shows at once, and is inspected until it is put right. Those that cannot be wait to be found unaided."""
+    shown = np.append(False, renewable(matrix))
+    steps = np.where(shown[:, None], matrix, 0.0)
+    steps[0, 1:] = device.shares
+    steps[1:, 0] += ~shown[1:] & (device.discovery > 0)
+    # A mode that nothing ends takes all the visits, so its stay can be anything.
+    stays = np.append(device.mean_life, 1 / np.where(device.discovery > 0, device.discovery, 1.0))
+    visits = _visits(steps)
+    hours, inspections = np.where(shown, 0.0, visits * stays), float(visits[shown].sum())
+    cycle = float(hours.sum()) + inspections * duration
+    return LongRun(hours / cycle, inspections * duration / cycle, inspections / cycle)
+
+
+def uninspected(device: Device) -> LongRun:
+    return continuous(device, np.eye(len(device.shares) + 1), 0.0)

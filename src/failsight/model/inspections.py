@@ -1,0 +1,104 @@
+"""A device that fails unseen, such as the one that switches to the reserve, and how it is inspected."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import TYPE_CHECKING, Annotated, Literal
+
+from failsight.model.element import Element, Spec
+from failsight.model.expression import Amount, Duration, Expression, Kind, Period, Probability
+from failsight.model.lives import Life
+from failsight.model.problems import listing, suggestion
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+UP = "up"
+ONLY_MODE = "failed"
+MAX_MODES = 50
+
+HourlyCost = Annotated[Expression, Kind("a cost per time", "200/h or 5000/yr", -1)]
+
+
+class Gaps(Spec):
+    """From the end of one inspection to the start of the next. With both, the earlier clock decides."""
+
+    periodic: Period | None = None
+    random: Period | None = None
+    """The mean of an exponential gap."""
+
+    def check(self, checker: "Checker") -> None:
+        if not self.given("periodic", "random"):
+            checker.error(self, None, "give periodic, random or both, as in {periodic: 1 yr}")
+
+
+class Inspection(Element):
+    """The device ages, fails unseen into one of its modes, and is renewed by an inspection."""
+
+    life: Life
+    modes: Mapping[str, Probability] | None = None
+    policy: Literal["none", "continuous"] | Gaps
+    duration: Duration | None = None
+    stand_in: bool | None = None
+    """Whether a spare set does the device's work during an inspection."""
+    detection_probability: Probability | Mapping[str, Probability] | None = None
+    covers: tuple[str, ...] | None = None
+    """The modes that a partial inspection looks for."""
+    matrix: Mapping[str, Mapping[str, Probability]] | None = None
+    """For each state before an inspection, the chances of the states after it."""
+    unaided_discovery_time: Period | Mapping[str, Period] | None = None
+    """The mean time from failure to renewal without any inspection."""
+    failure_cost: HourlyCost | None = None
+    inspection_cost: Amount | None = None
+    monitoring_cost: HourlyCost | None = None
+    """What continuous inspection costs to run."""
+
+    section = "inspections"
+    noun = "inspection"
+
+    @property
+    def mode_names(self) -> list[str]:
+        return [ONLY_MODE] if self.modes is None else list(self.modes)
+
+    def check(self, checker: "Checker") -> None:
+        if checker.values.number(self.life.rate, 1.0) == 0:
+            checker.error(self, "life", "a device with a rate of 0 never fails, and needs no inspection")
+        if self.modes is not None:
+            self._check_shares(checker, "modes", "the shares of the modes", self.modes.values())
+            if UP in self.modes:
+                checker.error(self, "modes", f"{UP!r} is the sound state, and cannot name a mode", UP)
+            if len(self.modes) > MAX_MODES:
+                checker.error(self, "modes", f"there are more than the limit of {MAX_MODES} modes")
+        for key in ("detection_probability", "covers"):
+            checker.one_of(self, "matrix", key, required=False)
+        if isinstance(self.unaided_discovery_time, Mapping):
+            self._check_names(checker, "unaided_discovery_time", self.unaided_discovery_time, self.mode_names)
+        self._check_names(checker, "covers", self.covers or (), self.mode_names)
+        if isinstance(self.detection_probability, Mapping):
+            covered = self.mode_names if self.covers is None else self.covers
+            self._check_names(checker, "detection_probability", self.detection_probability, covered, whole=True)
+        if self.matrix is not None:
+            states = [UP, *self.mode_names]
+            self._check_names(checker, "matrix", self.matrix, states, whole=True)
+            for before, row in self.matrix.items():
+                self._check_names(checker, "matrix", row, states)
+                self._check_shares(checker, "matrix", f"the chances in row {before!r}", row.values(), before)
+        if self.stand_in and self.duration is None:
+            checker.error(self, "stand_in", "stand_in needs a duration beside it")
+        costs = self.given("failure_cost", "inspection_cost", "monitoring_cost")
+        if costs and (missing := [key for key in ("failure_cost", "inspection_cost") if key not in costs]):
+            checker.error(self, costs[0], f"{costs[0]} needs {listing(missing)} beside it")
+
+    def _check_shares(
+        self, checker: "Checker", key: str, what: str, shares: Iterable[Expression], name: str | None = None
+    ) -> None:
+        if abs((total := sum(map(checker.values.number, shares))) - 1) > 1e-9:
+            checker.error(self, key, f"{what} add up to {total:.10g}, not to 1", name)
+
+    def _check_names(
+        self, checker: "Checker", key: str, names: Collection[str], known: Collection[str], *, whole: bool = False
+    ) -> None:
+        unknown = [name for name in names if name not in known]
+        for name in unknown:
+            hint = suggestion(name, known) or f"; it takes {listing([repr(each) for each in known])}"
+            checker.error(self, key, f"{key} cannot name {name!r}{hint}", name)
+        if whole and not unknown and (missing := [repr(name) for name in known if name not in names]):
+            checker.error(self, key, f"{key} has no entry for {listing(missing)}")
