@@ -31,18 +31,22 @@ def lowest_order(top: Top, family: CutSets | None = None) -> Order:
     """A part that is solved as a chain counts for as many faults as it takes itself."""
     singles = [_order_of(top, members) for members in single_causes(top.solution.logic.circuit, top.literal)]
     best = min(singles, key=lambda order: order.upper, default=Order(math.inf, math.inf))
-    if best.upper <= 1:
+    if best.upper == 0 or (best.upper == 1 and all(event.least_faults != 0 for event in top.events.values())):
         return best
     family = family or within_size(lambda: all_cut_sets(top))
+    faults = [1 if event.least_faults is None else event.least_faults for event in top.solution.events]
     if family is None:
-        return Order(min([2, *(order.lower for order in singles)]), best.upper, best.witness)
-    faults = [event.least_faults or 1 for event in top.solution.events]
-    if max(faults, default=1) == 1:
+        # Every other cut set has two events at least.
+        return Order(min([sum(sorted(faults)[:2]), *(order.lower for order in singles)]), best.upper, best.witness)
+    if all(count == 1 for count in faults):
         found = family.smallest(1)
     else:
         weights = [0.99**count for count in faults]
         found = [members for _, members in family.most_probable(1, weights, weights)]
-    return _order_of(top, found[0]) if found else best
+    if not found:
+        return best
+    least = _order_of(top, found[0])
+    return least if least.upper <= best.upper else best._replace(lower=least.lower)
 
 
 def _order_of(top: Top, members: Sequence[int]) -> Order:

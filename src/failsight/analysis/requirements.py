@@ -1,38 +1,24 @@
 """Judges the requirements, and gathers the verdicts that results carry themselves."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
-from failsight.analysis.options import PARTS
+from failsight.analysis.figures import dimension_of_figure, parts_for
 from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
+from failsight.analysis.sil import HIGH_DEMAND_LIMITS, LOW_DEMAND_LIMITS
 from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio
 from failsight.model.element import Element
+from failsight.model.expression import Expression
+from failsight.model.graph import inputs_first
 from failsight.model.problems import listing
 from failsight.model.requirements import LIMITS, RELATIONS, Relation, Requirement
+from failsight.model.units import Dimension, describe, dimension_of
 
 __all__ = ["Verdict", "judge"]
 
 
-class _Figure(NamedTuple):
-    words: str
-    unit: str
-    parts: tuple[str, ...]
-    """The parts of the results that give it."""
-
-
-_FIGURES = {
-    "probability": _Figure("probability", "", ("probability",)),
-    "mean_probability": _Figure("mean probability", "", ("probability", "curve")),
-    "max_probability": _Figure("peak probability", "", ("probability", "curve")),
-    "unreliability": _Figure("unreliability", "", ("probability", "curve", "mttf")),
-    "frequency": _Figure("frequency", "/h", ("probability", "curve")),
-    "mean_frequency": _Figure("mean frequency", "/h", ("probability", "curve")),
-    "rate": _Figure("rate", "/h", ("probability",)),
-    "mttf": _Figure("MTTF", "h", ("mttf",)),
-    "mtbf": _Figure("MTBF", "h", ("probability", "curve")),
-}
-_USUAL_PARTS = tuple(part for part in PARTS if part != "uncertainty")
+_WORDS = {"max_probability": "peak probability", "mttf": "MTTF", "mtbf": "MTBF"}
 _OWN_RULES = ("fault_sequences", "second_fault", "safety_functions")
 
 
@@ -74,11 +60,10 @@ def _verdicts(run: Run, results: Mapping[str, Result], requirement: Requirement)
 
 def sil_verdict(span: Span, level: int, *, high_demand: bool) -> Verdict:
     """A SIL is judged on the figure behind it, which gives it a margin."""
-    # The edge is read from text, since a power of ten need not round to the same number.
-    edge = float(f"1e-{level + 4 * high_demand}")
+    edge = (HIGH_DEMAND_LIMITS if high_demand else LOW_DEMAND_LIMITS)[level - 1]
     figure = "mean_frequency" if high_demand else "mean_probability"
-    words = f"SIL {level}, {'high' if high_demand else 'low'} demand: {_FIGURES[figure].words}"
-    return compare(words, figure, span, "below", edge, _FIGURES[figure].unit)
+    words = f"SIL {level}, {'high' if high_demand else 'low'} demand: {figure.replace('_', ' ')}"
+    return compare(words, figure, span, "below", edge)
 
 
 def span_of(result: Result, path: str, *, worst_serves: Relation | None = None) -> Span:
@@ -130,22 +115,29 @@ class _Subject:
             return self._explained(sil_verdict(span, int(limit), high_demand=high))
         name = key.rpartition("_")[0]
         relation: Relation = "below" if key.endswith("below") else "above"
-        words, unit, _ = _FIGURES[name]
+        words = _WORDS.get(name, name.replace("_", " "))
         span = self._named_span(name, relation)
-        return self._explained(compare(words + self.within, self.folder + name, span, relation, limit, unit))
+        return self._explained(compare(words + self.within, self.folder + name, span, relation, limit))
 
     def any_figure(self, figure: str, relation: Relation) -> Verdict:
         path = self.folder + figure
-        known = _FIGURES.get(path)
-        parts = known.parts if known else PARTS if "uncertainty" in path.split("/") else _USUAL_PARTS
-        limit = self.run.values.number(getattr(self.requirement, relation))
-        span = self._span(path, parts, None)
-        return self._explained(compare(path, path, span, relation, limit, known.unit if known else ""))
+        limit: Expression = getattr(self.requirement, relation)
+        wanted, given = dimension_of_figure(path), self._dimension(limit)
+        if wanted is not None and given is not None and wanted not in given:
+            message = f"{relation} is {describe(given)}, but {figure} is {describe(frozenset({wanted}))}"
+            raise self.requirement.refusal(message, relation)
+        return self._explained(compare(path, path, self._span(path, None), relation, self.run.values.number(limit)))
+
+    def _dimension(self, limit: Expression) -> Dimension:
+        model, known = self.run.model, dict[str, Dimension]()
+        for name in inputs_first(limit.parameters(), lambda used: model.quantity(used).parameters()):
+            known[name] = dimension_of(model.quantity(name), known.__getitem__)
+        return dimension_of(limit, known.__getitem__)
 
     def _named_span(self, name: str, relation: Relation) -> Span:
-        return self._span(self.folder + name, _FIGURES[name].parts, relation)
+        return self._span(self.folder + name, relation)
 
-    def _span(self, path: str, parts: tuple[str, ...], worst_serves: Relation | None) -> Span:
+    def _span(self, path: str, worst_serves: Relation | None) -> Span:
         run, options = self.run, self.run.options
         if "cut_sets" in path and (options.max_order is not None or options.cutoff is not None):
             run, self.at_hand = run.variant(max_order=None, cutoff=None), None
@@ -155,7 +147,7 @@ class _Subject:
                 # A lone bound may only stand in for a figure that was too costly to give unasked.
                 if span.lower is not None and span.upper is not None:
                     return span
-            self.at_hand = run.result(self.name, parts)
+            self.at_hand = run.result(self.name, parts_for(path))
             return span_of(self.at_hand, path, worst_serves=worst_serves)
         except KeyError as error:
             key = next(iter(self.requirement.given("figure", "outcome", "sequence")), "of")
@@ -170,10 +162,10 @@ class _Subject:
     def _availability(self, limit: float) -> Verdict:
         down = self._named_span("mean_probability", "below")
         # Judged on the down time, whose digits an availability near 1 has lost.
-        verdict = self._explained(compare("", "mean_probability", down, "below", 1 - limit))
+        verdict = self._explained(compare("", "mean_probability", down, "below", round(1 - limit, 15)))
         return verdict.replace(
             requirement=f"mean availability above {limit:.12g}",
-            figure="availability",
+            path="availability",
             value=None if verdict.value is None else 1 - verdict.value,
             relation="above",
             limit=limit,

@@ -4,6 +4,7 @@ import math
 import operator
 from typing import Literal, NamedTuple
 
+from failsight.analysis.figures import unit_of_figure
 from failsight.analysis.result import Figures, Method
 from failsight.model.requirements import Relation
 
@@ -17,7 +18,8 @@ class Verdict(Figures):
     requirement: str
     met: bool
     status: Literal["met", "not met", "undecided"]
-    figure: str | None = None
+    path: str | None = None
+    """Where the figure stands in the result."""
     value: float | None = None
     """Of bounds, the worse end."""
     relation: Relation | None = None
@@ -43,15 +45,15 @@ def decided(requirement: str, met: bool, reason: str | None = None) -> Verdict:
     return Verdict(requirement=requirement, met=met, status="met" if met else "not met", reason=reason)
 
 
-def compare(words: str, figure: str, span: Span, relation: Relation, limit: float, unit: str = "") -> Verdict:
+def compare(words: str, path: str, span: Span, relation: Relation, limit: float) -> Verdict:
     """The verdict on a figure that `words` name. It is met only if all of `span` meets the limit."""
-    lower, upper = (None if end is None or math.isnan(end) else end for end in span[:2])
+    lower, upper = (_settled(end, limit) for end in span[:2])
     ceiling = relation in ("below", "at_most")
     worse, better = (upper, lower) if ceiling else (lower, upper)
-    holds = _HOLDS[relation]
+    holds, unit = _HOLDS[relation], unit_of_figure(path)
     requirement = f"{words} {relation.replace('_', ' ')} {limit:.10g} {unit}".strip().replace(" /h", "/h")
     verdict = decided(requirement, worse is not None and holds(worse, limit)).replace(
-        figure=figure, value=worse, relation=relation, limit=limit, unit=unit or None, method=span.method
+        path=path, value=worse, relation=relation, limit=limit, unit=unit or None, method=span.method
     )
     if worse is not None:
         verdict = verdict.replace(margin=ratio(limit, worse) if ceiling else ratio(worse, limit))
@@ -64,6 +66,13 @@ def compare(words: str, figure: str, span: Span, relation: Relation, limit: floa
     else:
         reason = f"the bounds {lower:.6g} and {upper:.6g} straddle the limit"
     return verdict.replace(status="undecided", reason=reason)
+
+
+def _settled(end: float | None, limit: float) -> float | None:
+    """A figure that is on the limit but for rounding counts as on it."""
+    if end is None or math.isnan(end):
+        return None
+    return limit if end != limit and math.isclose(end, limit, rel_tol=1e-12) else end
 
 
 def ratio(top: float, bottom: float) -> float | None:

@@ -42,12 +42,6 @@ Sil = Annotated[Expression, Kind("a safety integrity level", "2", 0, low=1, high
 Faults = Annotated[Expression, Kind("a number of faults", "1", 0, whole=True)]
 
 
-def check_sil(checker: "Checker", element: Element, *keys: str) -> None:
-    for key in element.given(*keys):
-        if not checker.values.number(getattr(element, key)).is_integer():
-            checker.error(element, key, f"{key} must be 1, 2, 3 or 4")
-
-
 class Requirement(Element):
     """Limits on the result named by `of`, or else a checklist `item`."""
 
@@ -100,7 +94,6 @@ class Requirement(Element):
             checker.error(self, "met", "met is for a checklist item; a limit's verdict is worked out")
         if self.single_fault_tolerant is False:
             checker.error(self, "single_fault_tolerant", "single_fault_tolerant: false demands nothing; leave it out")
-        check_sil(checker, self, "sil_at_least", "sil_high_demand_at_least")
         relations = self.given(*RELATIONS)
         if self.figure is not None and not relations:
             checker.error(self, "figure", f"figure needs {listing(RELATIONS, last='or')} beside it")

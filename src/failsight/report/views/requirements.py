@@ -18,7 +18,7 @@ def view(verdicts: Sequence[Verdict]) -> Iterator[Item]:
 def _row(verdict: Verdict) -> tuple[Cell, ...]:
     evidence = verdict.evidence and f"evidence: {verdict.evidence}"
     value: Cell = verdict.value
-    if verdict.figure == "availability" and value is not None:
+    if verdict.path == "availability" and value is not None:
         value = f"{value:.10g}"
     return (
         verdict.status if verdict.met else verdict.status.upper(),

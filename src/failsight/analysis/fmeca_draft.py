@@ -1,0 +1,92 @@
+"""Drafts an FMEA from the logic: each mode, its effect on each top event, and whether it is detected."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from failsight.analysis.disclosure import behaviours_behind, disclosure_of
+from failsight.analysis.fault_order import all_cut_sets
+from failsight.analysis.gates import top_of
+from failsight.analysis.result import Figures
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Top
+from failsight.engines.circuits import single_causes
+from failsight.lowering.logic import BasicEvent, Logic
+from failsight.model.components import DETECTED, UNDETECTED, Behaviour
+from failsight.model.fmeca import Fmeca
+
+Effect = Literal["alone", "with_others", "none"]
+
+
+class DraftMode(Figures):
+    event: str
+    """Its name in cut sets."""
+    item: str
+    mode: str
+    label: str | None = None
+    rate: float | None = None
+    probability: float | None = None
+    effects: Mapping[str, Effect]
+    """For each top event, whether this mode causes it alone, with other faults, or not at all."""
+    detected: bool | None = None
+    """Whether it shows without a proof test. None for what is not a single component."""
+    detected_by: str | None = None
+
+
+def draft(fmeca: Fmeca, run: Run) -> tuple[DraftMode, ...]:
+    """The modes that cause a top event alone come first."""
+    names = (fmeca.of,) if isinstance(fmeca.of, str) else tuple(dict.fromkeys(fmeca.of or ()))
+    events: dict[str, tuple[BasicEvent, Logic]] = {}
+    effects: dict[str, dict[str, Effect]] = {}
+    for name in names:
+        top = top_of(run, name)
+        effects[name] = _effects(fmeca, top)
+        for event in top.events.values():
+            if event.least_faults != 0:
+                events.setdefault(event.name, (event, top.solution.logic))
+    modes = [
+        _mode(event, logic, {name: effects[name].get(event.name, "none") for name in names}, run)
+        for event, logic in events.values()
+    ]
+    return tuple(sorted(modes, key=lambda mode: "alone" not in mode.effects.values()))
+
+
+def _effects(fmeca: Fmeca, top: Top) -> dict[str, Effect]:
+    singles = single_causes(top.solution.logic.circuit, top.literal)
+    if singles == [()]:
+        raise fmeca.refusal(f"{top.name!r} is failed with no fault at all, so no mode has an effect on it", "of")
+    events, alone = top.solution.events, {members[0] for members in singles}
+    return {events[index].name: "alone" if index in alone else "with_others" for index in all_cut_sets(top).variables}
+
+
+def _mode(event: BasicEvent, logic: Logic, effects: Mapping[str, Effect], run: Run) -> DraftMode:
+    behind, state = behaviours_behind(event, logic), getattr(event, "state", None)
+    law = event.shown_law or event.law
+    item, mode = ", ".join(behind), state or ("common cause" if len(behind) > 1 else "fails")
+    if len(behind) == 1 and event.components and event.components[0] not in logic.model.named and "." in item:
+        # Generated components are named after their unit and their mode.
+        item, _, generated = item.partition(".") if "architectures" in logic.model.sections else item.rpartition(".")
+        mode = f"{generated}, {state}" if state else generated
+    drafted = DraftMode(
+        event=event.name,
+        item=item,
+        mode=mode,
+        label=event.label,
+        rate=run.values.number(event.definition.rate) if event.definition and event.definition.rate else None,
+        probability=None if law is None else float(law.at(run.time)[0]),
+        effects=effects,
+    )
+    behaviour = next(iter(behind.values()))
+    if behaviour is None:
+        return drafted
+    detected, means = _detection(behaviour, state, run)
+    return drafted.replace(detected=detected, detected_by=means)
+
+
+def _detection(behaviour: Behaviour, state: str | None, run: Run) -> tuple[bool, str | None]:
+    own = (behaviour.states or {}).get(state or "")
+    if state == DETECTED or (own is not None and own.detected):
+        return True, "diagnostics"
+    found = disclosure_of(behaviour, run.values)
+    if found is None or found.means.startswith("diagnostics"):
+        return False, None
+    return found.means == "shows at once" and state != UNDETECTED, found.means

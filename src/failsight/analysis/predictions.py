@@ -1,0 +1,120 @@
+"""The predicted failure rate of a parts list, and who contributes to it."""
+
+import math
+
+from failsight.analysis.result import Figures, Result
+from failsight.analysis.run import Run
+from failsight.model.expression import Expression
+from failsight.model.predictions import CONFIDENCE, Prediction, Term
+
+
+class Contribution(Figures):
+    """One row. `rate` is for all of its pieces, the other rates for one. A factor of 1 is left out."""
+
+    part: str
+    type: str | None = None
+    quantity: float
+    base_rate: float
+    environment_factor: float | None = None
+    quality_factor: float | None = None
+    temperature_factor: float | None = None
+    stress_factor: float | None = None
+    observed_rate: float | None = None
+    rate: float
+    share: float
+    needed: bool
+    origin: str | None = None
+
+
+class Observed(Figures):
+    """The whole board's laboratory or field data."""
+
+    rate: float
+    """What is blended in: for a count of failures, the upper confidence bound."""
+    estimate: float | None = None
+    """Failures over time."""
+    confidence: float | None = None
+    catalogue_weight: float
+
+
+class PredictionResult(Result):
+    rate: float
+    mtbf: float
+    needed_rate: float
+    needed_mtbf: float
+    probability: float
+    """That some part has failed by the mission time."""
+    predicted_rate: float | None = None
+    observed: Observed | None = None
+    quantity: float
+    parts: tuple[Contribution, ...]
+    """The largest first."""
+
+
+_FACTORS = ("environment_factor", "quality_factor", "temperature_factor", "stress_factor")
+
+
+def analyze(prediction: Prediction, run: Run) -> PredictionResult:
+    rate, needed = (_value(prediction.total(needed=needed), run) for needed in (False, True))
+    if not math.isfinite(rate):
+        raise prediction.refusal("its rate is not a finite number")
+    predicted = _value(prediction.predicted(), run)
+    parts = sorted(_contributions(prediction, predicted, run), key=lambda part: -part.rate)
+    observed = _observed(prediction, run)
+    result = PredictionResult(
+        kind="prediction",
+        method="exact",
+        rate=rate,
+        mtbf=1 / rate if rate else math.inf,
+        needed_rate=needed,
+        needed_mtbf=1 / needed if needed else math.inf,
+        probability=-math.expm1(-rate * run.time),
+        predicted_rate=predicted if observed else None,
+        observed=observed,
+        quantity=sum(part.quantity for part in parts),
+        parts=tuple(parts),
+    )
+    counted = [data for data in (prediction, *(prediction.parts or ())) if data.observed_time is not None]
+    if levels := sorted({data.confidence or prediction.confidence or CONFIDENCE for data in counted}):
+        shown = " or ".join(f"{100 * level:g} %" for level in levels)
+        result = result.noting(
+            f"A count of observed failures enters as the upper {shown} confidence bound on its rate."
+        )
+    return result
+
+
+def _value(term: Term, run: Run) -> float:
+    return run.values.number(term) if isinstance(term, Expression) else term
+
+
+def _contributions(prediction: Prediction, predicted: float, run: Run) -> list[Contribution]:
+    contributions = []
+    for part, terms in zip(prediction.parts or (), prediction.terms, strict=True):
+        quantity, rate = _value(terms.quantity, run), _value(terms.rate, run)
+        extras = {name: _value(term, run) for name in _FACTORS if (term := getattr(terms, name)) != 1}
+        if terms.observed_rate is not None:
+            extras["observed_rate"] = _value(terms.observed_rate, run)
+        contributions.append(
+            Contribution(
+                part=part.part,
+                type=part.type,
+                quantity=int(quantity) if quantity.is_integer() else quantity,
+                base_rate=_value(terms.base_rate, run),
+                rate=rate,
+                share=rate / predicted if predicted else 0.0,
+                needed=part.needed,
+                origin=part.origin,
+                **extras,
+            )
+        )
+    return contributions
+
+
+def _observed(prediction: Prediction, run: Run) -> Observed | None:
+    if (rate := prediction.observed(prediction)) is None:
+        return None
+    observed = Observed(rate=_value(rate, run), catalogue_weight=run.values.number(prediction.catalogue_weight, 1.0))
+    if prediction.observed_time is None:
+        return observed
+    estimate = (prediction.observed_failures or 0) / run.values.number(prediction.observed_time)
+    return observed.replace(estimate=estimate, confidence=prediction.confidence or CONFIDENCE)

@@ -1,0 +1,78 @@
+"""Works out targets: the apportioned hazard rate and its SIL, the hazards' classes, or the availability."""
+
+from collections.abc import Mapping
+
+from failsight.analysis.result import Figures, Result
+from failsight.analysis.run import Run
+from failsight.analysis.sil import high_demand_band
+from failsight.model.targets import Target
+from failsight.model.units import HOURS_PER_YEAR
+
+_BELOW_THE_BANDS = 1e-9
+
+
+class Step(Figures):
+    name: str
+    factor: float
+    rate: float
+    """Once the factor is applied."""
+
+
+class Hazard(Figures):
+    path: str
+    risk_class: int
+    rank: int
+
+
+class TargetResult(Result):
+    tolerable_rate: float | None = None
+    steps: tuple[Step, ...] | None = None
+    thr: float | None = None
+    sil: int | None = None
+
+    hazards: Mapping[str, Hazard] | None = None
+    """The highest class first."""
+
+    availability: float | None = None
+    unavailability: float | None = None
+    yearly_down_time: float | None = None
+
+
+def analyze(target: Target, run: Run) -> TargetResult:
+    result = TargetResult(kind="target", method="exact")
+    if target.tolerable_rate is not None:
+        return _apportioned(target, run, result)
+    if target.hazards is not None:
+        return _ranked(target, target.hazards, result)
+    down = run.values.number(target.tolerable_cost, 0.0) / run.values.number(target.downtime_cost, 1.0)
+    return result.replace(availability=1 - down, unavailability=down, yearly_down_time=down * HOURS_PER_YEAR)
+
+
+def _apportioned(target: Target, run: Run, result: TargetResult) -> TargetResult:
+    rate = start = run.values.number(target.tolerable_rate, 0.0)
+    steps = []
+    for name, expression in (target.factors or {}).items():
+        factor = run.values.number(expression)
+        rate *= factor
+        steps.append(Step(name=name, factor=factor, rate=rate))
+    result = result.replace(tolerable_rate=start, steps=steps, thr=rate, sil=high_demand_band(rate))
+    if rate < _BELOW_THE_BANDS * (1 - 1e-12):
+        return result.noting(
+            "The rate is below 1e-9/h, where the SIL 4 band ends: SIL 4 alone does not show it is met."
+        )
+    return result
+
+
+def _ranked(target: Target, paths: Mapping[str, str], result: TargetResult) -> TargetResult:
+    levels = {name: target.risk_class(path) for name, path in paths.items()}
+    ranks: dict[int, int] = {}
+    hazards = {
+        name: Hazard(path=paths[name], risk_class=levels[name], rank=ranks.setdefault(levels[name], place))
+        for place, name in enumerate(sorted(levels, key=lambda name: -levels[name]), 1)
+    }
+    if target.calibration is None:
+        result = result.noting(
+            "This calibration of the DIN V 19250 risk graph was pieced together from a vendor's manual, not read in "
+            "the standard. Check it, or give your own under calibration."
+        )
+    return result.replace(hazards=hazards)

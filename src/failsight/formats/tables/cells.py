@@ -1,0 +1,151 @@
+"""Numbers and units as people type them into cells and headings."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Literal
+
+from failsight.formats.tables.sheets import Exact
+from failsight.model.definitions import Definitions
+from failsight.model.expression import QuantityError
+from failsight.model.notation import parse
+from failsight.model.units import dimension_of
+from failsight.model.values import Values
+
+Mark = Literal[".", ","]
+
+_RAISED = re.compile("[⁺⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "×": "x", "·": "x", "*": "x"})
+_NUMBER = re.compile(
+    r"(?P<sign>[-+]?)(?P<digits>[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?(?![0-9])|[0-9][0-9.,]*|[.,][0-9]+)"
+    r"(?:(?:[eE]| ?x ?10\^)(?P<power>[-+]?[0-9]{1,4}))? ?(?P<unit>.*)",
+    re.DOTALL,
+)
+_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
+_GROUPED = {
+    ".": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3}(?:\.[0-9]*)?"),
+    ",": re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
+}
+_UNIT_SPELLINGS = tuple(
+    (re.compile(pattern), spelt)
+    for pattern, spelt in (
+        (r"^(?:in |x ?)", ""),
+        (r"^(?:failures?|fails?|f)\b ?", ""),
+        (r"\bmillion\b", "1e6"),
+        (r"\bbillion\b", "1e9"),
+        (r"\b10(?:\^|(?=-))([-+]?[0-9]+)", r"1e\1"),
+        (r"^e(?=-[0-9])", "1e"),
+        (r"\b([a-z]+)\^?-1$", r"/\1"),
+        (r"(?<=[0-9]) (?:x ?)?1 ?/", "/"),
+        (r"(?<=/)a$|^a$", "yr"),
+        (r"^(?=[a-z%/])", "1 "),
+    )
+)
+
+
+class CellError(ValueError):
+    """A cell cannot be read. The message continues a sentence that begins with the cell's text."""
+
+
+def tidy(text: str) -> str:
+    """`text` with plain spaces and signs, and powers written with ^."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", _RAISED.sub(lambda raised: "^" + raised[0], text))
+        text = "".join(letter for letter in text if unicodedata.category(letter) != "Cf")
+    return " ".join(text.translate(_TYPOGRAPHY).split())
+
+
+@lru_cache(maxsize=4096)
+def key_of(text: str) -> str:
+    """`text` for comparing: without case, accents and punctuation."""
+    letters = (each for each in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(each))
+    return " ".join(re.findall(r"[^\W_]+", "".join(letters)))
+
+
+def looks_like_number(text: str) -> bool:
+    found = _NUMBER.fullmatch(tidy(text))
+    return found is not None and len(found["unit"]) <= len("FPMH")
+
+
+@lru_cache(maxsize=256)
+def unit_size(unit: str, dimension: int) -> float | None:
+    """A unit of time (dimension 1) in hours, or of rate (−1) per hour. None if `unit` is no such thing."""
+    spelt = tidy(unit).casefold()[:100]
+    for pattern, replacement in _UNIT_SPELLINGS:
+        spelt = pattern.sub(replacement, spelt)
+    try:
+        expression = parse(spelt)
+        if expression.parameters() or dimension_of(expression, lambda _: None) != frozenset({dimension}):
+            return None
+        size = Values(Definitions()).number(expression)
+    except QuantityError:
+        return None
+    return size if 0 < size < math.inf else None
+
+
+class Numerals:
+    """Reads the numbers of one table, whose other cells settle whether 1,234 is a fraction or over a thousand."""
+
+    def __init__(self, cells: Iterable[str], declared: Mark | None, separator: str | None) -> None:
+        self.declared = declared
+        self.mark = declared
+        self.regrouped: str | None = None
+        """The first cell in doubt that was taken to have a thousands mark."""
+        if declared is None:
+            marks = {_telling_mark(cell) for cell in cells if not isinstance(cell, Exact)} - {None}
+            if len(marks) == 1:
+                self.mark = marks.pop()
+            self._point_is_usual = separator == "," and not marks and self.mark is None
+
+    def read(self, cell: str) -> tuple[float, str]:
+        """The number in `cell`, and the unit that follows it."""
+        found = _NUMBER.fullmatch(tidy(cell))
+        if found is None:
+            raise CellError("is not a number")
+        digits = found["digits"]
+        mark = "." if isinstance(cell, Exact) else self._mark_in(found)
+        if mark is not None:
+            thousands = "," if mark == "." else "."
+            if digits.count(mark) > 1 or (thousands in digits and not _GROUPED[mark].fullmatch(digits)):
+                raise CellError("is not a number" + (f" with the decimal mark {mark!r}" if self.declared else ""))
+            digits = digits.replace(thousands, "").replace(",", ".")
+        mantissa = digits.replace(" ", "").replace("'", "")
+        value = float(f"{found['sign']}{mantissa}e{found['power'] or 0}")
+        if math.isinf(value) or (value == 0 and mantissa.strip("0.")):
+            raise CellError("is outside the range of numbers")
+        return value, found["unit"]
+
+    def _mark_in(self, found: re.Match[str]) -> Mark | None:
+        digits = found["digits"]
+        if self.declared or not _in_doubt(found):
+            return self.declared or _own_mark(digits)
+        if self.mark is not None:
+            if self.mark not in digits:
+                self.regrouped = self.regrouped or digits
+            return self.mark
+        if self._point_is_usual and "." in digits:
+            return "."
+        whole = digits.replace(",", "").replace(".", "")
+        raise CellError(
+            f"could be {digits.replace(',', '.')} or {whole}; write {digits}0 or {whole}, or give the table's "
+            "decimal_mark in a model file"
+        )
+
+
+def _in_doubt(found: re.Match[str]) -> bool:
+    return not found["power"] and _EITHER_WAY.fullmatch(found["digits"]) is not None
+
+
+def _own_mark(digits: str) -> Mark | None:
+    """The decimal mark of digits that leave no doubt. A mark that stands twice is for thousands."""
+    last = digits.rstrip("0123456789 '")[-1:]
+    if not last:
+        return None
+    return "." if (last == ".") == (digits.count(last) == 1) else ","
+
+
+def _telling_mark(cell: str) -> Mark | None:
+    found = _NUMBER.fullmatch(tidy(cell)) if "." in cell or "," in cell else None
+    return None if found is None or _in_doubt(found) else _own_mark(found["digits"])

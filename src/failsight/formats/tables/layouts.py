@@ -1,0 +1,145 @@
+"""The columns of each kind of table, and the headings by which people know them."""
+
+import re
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from failsight.formats.tables.cells import key_of, tidy, unit_size
+
+Measure = Literal[
+    "text", "flag", "whole", "severity", "number", "share", "stress", "rate", "time", "mtbf", "temperature", "energy"
+]
+IGNORE = "ignore"
+
+
+class Column(NamedTuple):
+    measure: Measure
+    headings: str
+    """Separated by commas. Of several text columns that fit, the one with the earliest heading is taken."""
+
+
+class Layout(NamedTuple):
+    noun: str
+    columns: Mapping[str, Column]
+    needs: tuple[tuple[str, ...], ...]
+    """A heading row has one key of each of these."""
+    example: str
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """For each heading, its column's key."""
+        return {
+            key_of(heading): key
+            for key, column in self.columns.items()
+            for heading in (key, *column.headings.split(","))
+        }
+
+
+_RATE = Column(
+    "rate",
+    "failure rate, base rate, base failure rate, generic rate, generic failure rate, unit rate, unit failure rate, "
+    "part failure rate, item failure rate, rate each, lambda, λ, λg, λ g, lambda g, λb, λp, λ p, lambda p, λref",
+)
+_TYPE = Column("text", "part type, component type, category")
+_ORIGIN = Column("text", "source, data source, rate source")
+_QUALITY = Column("number", "quality, pi q, piq, πq, π q")
+_ENERGY = Column("energy", "ea, e a")
+_MTBF = Column("mtbf", "vendor mtbf, mttf")
+
+PARTS = Layout(
+    "parts list",
+    {
+        "part": Column(
+            "text",
+            "part name, parts, component, component name, name, item, description, part description, designator, "
+            "reference, ref, refdes, part number, part no",
+        ),
+        "type": _TYPE,
+        "quantity": Column("number", "qty, count, pieces, pcs, n, amount, number of parts"),
+        "rate": _RATE,
+        "mtbf": _MTBF,
+        "environment_factor": Column("number", "environmental factor, pi e, pie, πe, π e"),
+        "quality_factor": _QUALITY,
+        "temperature_factor": Column("number", "pi t, pit, πt, π t"),
+        "temperature": Column("temperature", "temp, operating temperature, junction temperature"),
+        "activation_energy": _ENERGY,
+        "stress_factor": Column("number", "pi s, pis, πs, π s"),
+        "stress": Column("stress", "electrical stress"),
+        "stress_coefficient": Column("number", "stress exponent"),
+        "observed_rate": Column("rate", "observed failure rate, field rate, field failure rate, laboratory rate"),
+        "observed_failures": Column("whole", "failures, field failures"),
+        "observed_time": Column("time", "observed hours, field hours, device hours, test hours, hours"),
+        "confidence": Column("share", "confidence level"),
+        "catalogue_weight": Column("share", "catalog weight"),
+        "needed": Column("flag", "functional, functionally needed, essential, required"),
+        "origin": _ORIGIN,
+    },
+    (("part", "type"), ("rate", "mtbf", "quantity", "type")),
+    "Part, Quantity, Rate (FIT)",
+)
+CATALOGUE = Layout(
+    "catalogue",
+    {
+        "type": _TYPE._replace(headings=_TYPE.headings + ", part, component, name"),
+        "environment": Column("text", "env"),
+        "rate": _RATE,
+        "mtbf": _MTBF,
+        "quality_factor": _QUALITY,
+        "activation_energy": _ENERGY,
+        "origin": _ORIGIN,
+    },
+    (("type",), ("rate", "mtbf")),
+    "Type, Environment, Rate (FIT)",
+)
+FMECA = Layout(
+    "FMECA",
+    {
+        "item": Column("text", "item name, component, part, item function, function, name, unit, element"),
+        "assembly": Column("text", "parent, part of, next higher assembly, subsystem"),
+        "mode": Column("text", "failure mode, failure modes, potential failure mode, fault mode"),
+        "cause": Column("text", "causes, failure cause, potential cause, potential causes, potential cause of failure"),
+        "effect": Column(
+            "text", "effects, local effect, failure effect, potential effect, potential effects, effect of failure"
+        ),
+        "next_effect": Column("text", "next higher effect, next higher level, next level effect"),
+        "end_effect": Column("text", "end effects, system effect, final effect"),
+        "severity": Column("severity", "sev, s, severity class, severity rating"),
+        "occurrence": Column("whole", "occ, o, occurrence rating"),
+        "detection": Column("whole", "det, d, detection rating, detectability"),
+        "mode_ratio": Column("share", "failure mode ratio, ratio, alpha, α, mode share"),
+        "effect_probability": Column("share", "failure effect probability, beta, β"),
+        "rate": _RATE,
+        "operating_time": Column("time", "time, operating hours, mission time, t"),
+        "detected_by": Column("text", "detection method, current controls, controls"),
+        "action": Column("text", "actions, recommended action, recommended actions, mitigation"),
+    },
+    (("mode",), ("item",)),
+    "Item, Failure mode, Effect, Severity",
+)
+
+_BRACKETED = re.compile(r"[(\[{]([^(\[{]*)[)\]}]\W*$")
+_PLAIN_UNITS = frozenset({"%", "percent", "c", "°c", "degc", "deg c", "k", "f", "°f", "degf", "ev"})
+_LONGEST_HEADING = 120
+
+
+class Heading(NamedTuple):
+    name: str
+    """For comparing."""
+    unit: str
+
+
+@lru_cache(maxsize=4096)
+def split_heading(text: str) -> Heading:
+    """ "Rate (FIT)", "Rate [1/h]", "Rate, FIT", "rate_fit" and "Rate per year" all give a name and a unit."""
+    text = tidy(text[:_LONGEST_HEADING].replace("_", " "))
+    if found := _BRACKETED.search(text):
+        return Heading(key_of(text[: found.start()]), found[1].strip())
+    for gap in re.finditer(r"^|[ ,]+|(?=[/%°])", text):
+        name, unit = text[: gap.start()], text[gap.end() :]
+        for spelt in (unit, unit.lstrip("/ ").removeprefix("in ")):
+            if unit_size(spelt, -1):
+                return Heading(key_of(name) or "rate", spelt)
+            if name and (spelt.casefold() in _PLAIN_UNITS or unit_size(spelt, 1)):
+                return Heading(key_of(name), spelt)
+    return Heading(key_of(text), "")

@@ -1,0 +1,179 @@
+"""The rows under a heading row, as checked values. Whatever is left out is named in a warning."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from failsight.formats.reading import Reading
+from failsight.formats.tables.cells import CellError, Mark, Numerals, key_of, looks_like_number, unit_size
+from failsight.formats.tables.header import Field, Headings, with_units
+from failsight.formats.tables.sheets import Row, Sheet
+from failsight.formats.tables.values import is_blank, missing_unit, value_of
+from failsight.model.element import Spec
+from failsight.model.expression import Expression
+from failsight.model.problems import ModelError, Problem, Source, listing, refusal
+from failsight.model.shapes import keys_of
+
+MAX_FAULTS = 50
+_LONGEST_SUM = 1000
+
+_MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
+_TOTALS = "totals?|sums?|summe|gesamt|celkem|soucet|spolu|razem|suma|totale?|totaal|somme|osszesen|итого|всего|σ"
+_IS_TOTAL = re.compile(rf"(?:(?:grand|overall) )?(?:{_TOTALS})(?: (?:failure )?rate)?(?: fit| fpmh)?|sub ?totals?\b.*")
+_HAS_TOTAL = re.compile(rf"\b(?:{_TOTALS})\b")
+_HINT_OF_TOTAL = re.compile("tot|sum|somme|gesamt|celkem|sou|spolu|razem|sszes|итого|всего|σ", re.IGNORECASE)
+
+
+class Entry(NamedTuple):
+    """One row's values, by key. Empty cells have none."""
+
+    source: Source
+    values: dict[str, Any]
+
+
+class Records:
+    """Reads one sheet into the keys of `spec`."""
+
+    def __init__(self, sheet: Sheet, top: int, headings: Headings, spec: type[Spec], reading: Reading) -> None:
+        self.sheet, self.top, self.reading = sheet, top, reading
+        self.table = headings.table
+        self.shapes = keys_of(spec)
+        self.faults: list[Problem] = []
+        self.left_out = [f"{_quoted(row)}, above the headings" for row in sheet.rows[:top] if any(row.cells)]
+        self.body = sheet.rows[top + 1 :]
+        self.fields = headings.fields(sheet, top, reading.warn)
+        if self.body and (fields := with_units(self.fields, self.body[0].cells)):
+            self.fields, self.body = fields, self.body[1:]
+        self._add_rate_unit()
+        self.by_key = {field.key: field for field in self.fields}
+        self.name = self.by_key[next(key for key in headings.layout.columns if key in self.by_key)]
+
+    def fault(self, source: Source, key: str | None, message: str) -> None:
+        column = f", column {self.by_key[key].heading!r}" if key in self.by_key else ""
+        self.faults.append(Problem(source, self.sheet.say(f"row {source.line}{column}: {message}")))
+        if len(self.faults) >= MAX_FAULTS:
+            raise ModelError([*self.faults, Problem(self.sheet.source(), f"reading stopped at {MAX_FAULTS} faults")])
+
+    def warn(self, source: Source, message: str) -> None:
+        self.reading.warn(source, self.sheet.say(message))
+
+    def finish(self) -> None:
+        """Raise ModelError if any row was faulty."""
+        if self.faults:
+            raise ModelError(self.faults)
+
+    def entries(self) -> list[Entry]:
+        rows = list(self._data_rows())
+        if self.left_out:
+            self.warn(self.sheet.source(), f"rows that are not counted: {'; '.join(self.left_out)}")
+        if not rows and not self.faults:
+            raise refusal(self.sheet.source(self.sheet.rows[self.top].number), self.sheet.say("the table has no rows"))
+        numeric = [field.place for field in self.fields if field.measure != "text"]
+        cells = {(type(row.cells[place]), row.cells[place]) for row in rows for place in numeric}
+        numerals = Numerals((cell for _, cell in cells), _MARKS.get(self.table.decimal_mark), self.sheet.separator)
+        entries = [Entry(self.sheet.source(row.number), {}) for row in rows]
+        for field in self.fields:
+            self._read_column(field, rows, entries, numerals)
+        if numerals.regrouped:
+            message = f"{numerals.regrouped} was read as a whole number, since the other cells' decimal mark is"
+            self.warn(self.sheet.source(), f"{message} {numerals.mark!r}")
+        self.faults.sort(key=lambda problem: problem.source or Source(""))
+        self.finish()
+        return entries
+
+    def _add_rate_unit(self) -> None:
+        if (unit := self.table.rate_unit) is None:
+            return
+        if unit_size(unit, -1) is None:
+            raise refusal(self.table.where("rate_unit"), f"{unit!r} is not a unit of rate, such as FIT, FPMH or 1/h")
+        for place, field in enumerate(self.fields):
+            if field.measure == "rate" and field.unit and unit_size(field.unit, -1) != unit_size(unit, -1):
+                raise refusal(self.table.where("rate_unit"), f"rate_unit contradicts the heading {field.heading!r}")
+            if field.measure == "rate":
+                self.fields[place] = field._replace(unit=unit)
+
+    def _read_column(self, field: Field, rows: list[Row], entries: list[Entry], numerals: Numerals) -> None:
+        # Long lists repeat their figures, so each text is read once.
+        known: dict[tuple[type, str], Any] = {}
+        for row, entry in zip(rows, entries, strict=True):
+            cell = row.cells[field.place]
+            if (value := known.get((type(cell), cell))) is None:
+                if is_blank(cell):
+                    continue
+                try:
+                    value = known[type(cell), cell] = self._value(cell, field, numerals)
+                except CellError as error:
+                    self.fault(entry.source, field.key, f"{cell[:60]!r} {error}")
+                    # A fault of the heading is the same in every row.
+                    if str(error) == missing_unit(field.measure) or (field.unit and repr(field.unit) in str(error)):
+                        return
+                    continue
+            entry.values[field.key] = value
+
+    def _value(self, cell: str, field: Field, numerals: Numerals) -> Any:
+        value = value_of(cell, field.measure, field.unit, numerals)
+        shape = self.shapes.get(field.key)
+        if shape is None or shape.form != "quantity":
+            return value
+        if fault := shape.detail.fault(float(value)):
+            advice = "; for percentages, put (%) in the heading" if field.measure == "share" and not field.unit else ""
+            raise CellError(f"{fault}{advice}")
+        return Expression("number", (), float(value), shape.detail.dimension or None)
+
+    def _data_rows(self) -> Iterator[Row]:
+        header = self.sheet.rows[self.top].cells
+        width = len(header)
+        ragged = self.sheet.separator == "," and any(len(row.cells) == width for row in self.body)
+        apart, kept = False, list[Row]()
+        for row in self.body:
+            cells = row.cells
+            filled = len(cells) - cells.count("")
+            if not filled:
+                apart = True
+                continue
+            surplus = len(cells) > width and self.sheet.separator and (ragged or any(cells[width:]))
+            cells += [""] * (width - len(cells))
+            if reason := self._why_left_out(row, filled, apart, kept) or (cells == header and "the headings again"):
+                self.left_out.append(f"{_quoted(row)}, {reason}")
+                apart = True
+            elif surplus:
+                advice = f"text or a number with {self.sheet.separator!r} in it needs quotes"
+                self.fault(self.sheet.source(row.number), None, f"it has more cells than there are headings; {advice}")
+            else:
+                apart = False
+                kept.append(row)
+                yield row
+
+    def _why_left_out(self, row: Row, filled: int, apart: bool, above: list[Row]) -> str | None:
+        first = next(filter(None, row.cells))
+        label = row.cells[self.name.place] or next((cell for cell in row.cells if cell[:1].isalpha()), "")
+        if _HINT_OF_TOTAL.search(label) and self._is_total(row, label, above):
+            return "a total"
+        if filled == 1 and not looks_like_number(first) and (apart or first[0] == "#" or first[-1] == ":"):
+            return "a remark"
+        return None
+
+    def _is_total(self, row: Row, label: str, above: list[Row]) -> bool:
+        if "mode" in self.by_key and row.cells[self.by_key["mode"].place] not in ("", label):
+            return False
+        if _IS_TOTAL.fullmatch(key_of(label)):
+            return True
+        if not _HAS_TOTAL.search(key_of(label)):
+            return False
+        # "Board total" has no quantity of its own, and "Total pressure sensor" has.
+        if "quantity" not in self.by_key:
+            self.warn(self.sheet.source(row.number), f"{label!r} is counted; remove it if it is a total")
+            return False
+        place = self.by_key["quantity"].place
+        if is_blank(row.cells[place]):
+            return True
+        counts = [each.cells[place] for each in (row, *above[-_LONGEST_SUM:])]
+        are_whole = len(above) > 1 and all(count.isdecimal() and len(count) < 16 for count in counts)
+        if are_whole and 2 * int(counts[0]) == sum(map(int, counts)):
+            self.fault(self.sheet.source(row.number), "quantity", f"{label!r} may be a total; rename or remove it")
+        self.warn(self.sheet.source(row.number), f"{label!r} is counted as a part; remove it if it is a total")
+        return False
+
+
+def _quoted(row: Row) -> str:
+    return f"{row.number} ({listing([cell[:60] for cell in row.cells if cell][:1])!r})"

@@ -1,0 +1,81 @@
+"""A cell's text as the value that its column calls for."""
+
+from failsight.formats.tables.cells import CellError, Numerals, key_of, tidy, unit_size
+from failsight.formats.tables.layouts import Measure
+from failsight.formats.tables.workbook import NO_VALUE
+from failsight.model.fmeca import SEVERITY_CLASSES
+from failsight.model.predictions import ZERO_CELSIUS
+
+Value = str | bool | int | float
+
+_BLANKS = frozenset({"", "-", "--", "—", "n/a", "n.a."})
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "ano", "tak", "oui", "wahr"), True),
+    **dict.fromkeys(("no", "n", "false", "0", "nein", "ne", "nie", "non", "falsch"), False),
+}
+_CLASSES = {
+    spelt: name
+    for numeral, name in zip(("i", "ii", "iii", "iv"), SEVERITY_CLASSES, strict=True)
+    for spelt in (numeral, name, f"{numeral} {name}", f"class {numeral}", f"category {numeral}")
+} | {"negligible": "minor"}
+_PERCENT = ("%", "percent", "per cent")
+_NO_UNIT = frozenset({"", "-", "1", "pc", "pcs", "pieces", "each", "ea", "x", "factor"})
+_FRACTION = frozenset({"ratio", "fraction", "0-1", "0..1"})
+_ADVICE = {
+    "rate": "such as Rate (FIT), Rate (FPMH) or Rate (1/h)",
+    "mtbf": "such as MTBF (h) or MTBF (yr)",
+    "stress": "as in Stress (%) or Stress (ratio)",
+}
+
+
+def is_blank(cell: str) -> bool:
+    return cell.casefold().replace("–", "-") in _BLANKS
+
+
+def missing_unit(measure: Measure) -> str | None:
+    """What to say if a column of this measure has no unit, where it needs one."""
+    return f"has no unit; put it in the heading, {_ADVICE[measure]}" if measure in _ADVICE else None
+
+
+def value_of(cell: str, measure: Measure, unit: str, numerals: Numerals) -> Value:
+    """Times are in hours, rates per hour and temperatures in °C. A unit in the cell beats the heading's `unit`."""
+    if cell == NO_VALUE:
+        raise CellError("stands for a formula without a result; open the workbook in a spreadsheet program and save it")
+    if measure == "text":
+        return " ".join(cell.split())
+    if measure == "flag":
+        if key_of(cell) not in _FLAGS:
+            raise CellError("is neither yes nor no")
+        return _FLAGS[key_of(cell)]
+    if measure == "severity" and key_of(cell) in _CLASSES:
+        return _CLASSES[key_of(cell)]
+    number, own = numerals.read(cell)
+    if measure in ("whole", "severity"):
+        if own or not number.is_integer():
+            raise CellError("is not a whole number")
+        return int(number)
+    if not (own or unit) and (fault := missing_unit(measure)):
+        raise CellError(fault)
+    value = in_unit(number, own or unit, measure)
+    if value is None:
+        raise CellError(f"cannot be read: {own or unit!r} is not a unit for this column")
+    return value
+
+
+def in_unit(number: float, unit: str, measure: Measure) -> float | None:
+    """None if the unit does not fit the measure."""
+    unit = tidy(unit).casefold()
+    if measure in ("rate", "time", "mtbf"):
+        size = unit_size(unit or "h", -1 if measure == "rate" else 1)
+        # Dividing by a whole number rounds once, so that 50 FIT is exactly 5e-8/h.
+        whole = round(1 / size) if size and 1e-15 < size < 1 else 0
+        return size and (number / whole if whole and abs(whole * size - 1) < 1e-15 else number * size)
+    if measure == "temperature":
+        scale = key_of(unit).removeprefix("degrees").removeprefix("deg").removeprefix("o").strip()
+        in_celsius = {"": number, "c": number, "k": number - ZERO_CELSIUS, "f": (number - 32) / 1.8}
+        return in_celsius.get({"celsius": "c", "kelvin": "k", "fahrenheit": "f"}.get(scale, scale))
+    if measure == "energy":
+        return number if unit in ("", "ev") else None
+    if measure in ("share", "stress") and (unit in _PERCENT or unit in _FRACTION):
+        return number / 100 if unit in _PERCENT else number
+    return number if unit in _NO_UNIT and measure != "stress" else None

@@ -1,0 +1,45 @@
+"""The railway rules: the deterministic check of fault sequences, and the second-fault time."""
+
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING
+
+from failsight.model.element import Element, InputName
+from failsight.model.expression import Duration, Period
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+
+class FaultSequences(Element):
+    """Adds faults one by one until the `hazard` occurs or the `safe_state` holds for good."""
+
+    hazard: InputName
+    safe_state: InputName | None = None
+    max_faults: int | None = None
+    """The longest sequence that has to be assumed."""
+
+    section = "fault_sequences"
+    noun = "fault-sequence check"
+
+    def helper_gates(self) -> Iterable[str]:
+        return () if self.safe_state is None else (self.safe_state,)
+
+    def check(self, checker: "Checker") -> None:
+        if self.max_faults is not None and self.max_faults < 1:
+            checker.error(self, "max_faults", "max_faults must be at least 1")
+        if self.hazard == self.safe_state:
+            checker.error(self, "safe_state", "the safe state cannot be the hazard itself")
+
+
+class SecondFault(Element):
+    """The time within which a first fault below `of` must be detected, and repaired or made safe."""
+
+    of: InputName
+    disclosure_time: Duration | Mapping[str, Duration] | None = None
+    """The real time for that: one for all components that do not tell their own, or else by component."""
+    dangerous_time: Period | None = None
+    """How long the dangerous state lasts."""
+
+    section = "second_fault"
+    noun = "second-fault check"
+    shorthand = "of"

@@ -1,0 +1,30 @@
+"""Shows a target."""
+
+from collections.abc import Iterator
+
+from failsight.analysis.targets import TargetResult
+from failsight.report.content import Cell, Fact, Facts, Item, Table
+
+
+def view(result: TargetResult) -> Iterator[Item]:
+    hazards = result.hazards or {}
+    yield Facts(
+        "",
+        [
+            Fact("Tolerable hazard rate (THR)", result.thr, "/h", headline=True),
+            Fact("SIL", result.sil, headline=True),
+            Fact(
+                "Highest risk class", max((each.risk_class for each in hazards.values()), default=None), headline=True
+            ),
+            Fact("Availability", result.availability, headline=True),
+            Fact("Unavailability", result.unavailability),
+            Fact("Down time a year", result.yearly_down_time, "h"),
+        ],
+    )
+    if result.steps:
+        steps: list[tuple[Cell, ...]] = [("(start)", None, result.tolerable_rate)]
+        steps += [(step.name, step.factor, step.rate) for step in result.steps]
+        yield Table("Apportionment", ("Step", "Factor", "Rate (/h)"), steps)
+    if hazards:
+        rows = [(each.rank, name, each.path, each.risk_class) for name, each in hazards.items()]
+        yield Table("Hazards, by risk class", ("Rank", "Hazard", "Path", "Class"), rows)
