@@ -15,6 +15,8 @@ class Fact(NamedTuple):
     remark: str = ""
     headline: bool = False
     """Whether it also stands at the top of a report."""
+    method: str = ""
+    """How it was obtained, if that differs from the result's method."""
 
 
 class Facts(NamedTuple):
@@ -33,6 +35,12 @@ class Table(NamedTuple):
     """How many rows the terminal shows; 0 keeps the table out of it."""
     cut_sets: Sequence[Sequence[str]] = ()
     """For a table of cut sets: each row's events, which a page lights up in the diagram."""
+    working: bool = False
+    """Whether those are path sets, whose members work."""
+
+    def used_columns(self, rows: Sequence[Sequence[Cell]]) -> list[int]:
+        """The places of the columns that hold anything in `rows`."""
+        return [place for place in range(len(self.columns)) if any(row[place] is not None for row in rows)]
 
 
 class Listing(NamedTuple):
@@ -89,6 +97,10 @@ class Matrix(NamedTuple):
     rows: Sequence[str]
     """From the bottom up."""
     counts: Sequence[Sequence[int]]
+
+    def as_table(self) -> Table:
+        rows: list[list[Cell]] = [[name, *counts] for name, counts in zip(self.rows, self.counts, strict=True)]
+        return Table(self.title, (f"{self.y_title} \\ {self.x_title}", *self.columns), rows[::-1])
 
 
 Item = Facts | Table | Listing | Plot | Matrix

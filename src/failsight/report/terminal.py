@@ -1,67 +1,98 @@
 """Results as tables in a terminal."""
 
+import os
+from collections.abc import Iterable, Iterator
 from typing import TextIO
-
-from rich import box
-from rich.console import Console
-from rich.table import Table as Grid
-from rich.text import Text
 
 from failsight.analysis.whole import Outcome
 from failsight.model.late import resolve
-from failsight.report.content import Facts, Item, Listing, Table
-from failsight.report.text import printable, shown
+from failsight.report.columns import Column, laid_out, wrap
+from failsight.report.content import Facts, Item, Listing, Matrix, Table
+from failsight.report.text import is_number, kind_of, printable, shown
 from failsight.report.views import view
 
-_WIDTH_OF_FILES = 160
+_WIDTH_OF_FILES, _LEAST_WIDTH = 120, 40
+_COLOURS = {"met": "green", "NOT MET": "bold red", "UNDECIDED": "bold yellow"}
+
+Line = list[tuple[str, str]]
+"""Pieces of text, each with its Rich style."""
 
 
 def show(outcome: Outcome, stream: TextIO) -> None:
-    console = Console(file=stream, highlight=False, width=None if stream.isatty() else _WIDTH_OF_FILES)
-    if outcome.model.title:
-        console.print(Text(printable(outcome.model.title), "bold"))
-    console.print(Text(f"Mission time: {shown(outcome.mission_time)} h"))
+    if not stream.isatty():
+        columns = os.environ.get("COLUMNS", "")
+        for line in _lines(outcome, int(columns) if columns.isdecimal() else _WIDTH_OF_FILES):
+            stream.write("".join(text for text, _ in line).rstrip() + "\n")
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    console = Console(file=stream, highlight=False)
+    for line in _lines(outcome, console.width):
+        text = Text.assemble(*line)
+        text.rstrip()
+        console.print(text, soft_wrap=True)
+
+
+def _lines(outcome: Outcome, width: int) -> Iterator[Line]:
+    width = max(width, _LEAST_WIDTH)
+    yield from _paragraph(outcome.model.title or "", "bold", width)
+    yield [(f"Mission time: {shown(outcome.mission_time)} h", "")]
     for name, result in outcome.results.items():
-        label = f": {printable(result.label)}" if result.label else ""
-        about = f"  ({result.kind.replace('_', ' ')}, {result.method})"
-        console.print(Text.assemble("\n", (printable(name), "bold cyan"), (label, "bold"), (about, "dim")))
-        for item in view(result):
-            _draw(console, item)
+        yield []
+        head, about = name + (f": {result.label}" if result.label else ""), f"({kind_of(result)}, {result.method})"
+        *lines, last = list(_paragraph(head, "bold cyan", width)) or [[]]
+        fits = sum(len(text) for text, _ in last) + len(about) + 2 <= width
+        yield from [*lines, [*last, (f"  {about}", "dim")]] if fits else [*lines, last, [(about, "dim")]]
+        yield from _items(view(result), width)
         for note in result.notes:
-            console.print(Text(f"Note: {printable(note)}", "yellow"))
+            yield from _paragraph(f"Note: {note}", "yellow", width)
     if outcome.requirements:
-        for item in resolve("report.views.requirements:view")(outcome.requirements):
-            _draw(console, item)
+        yield from _items(resolve("report.views.requirements:view")(outcome.requirements), width)
 
 
-def _draw(console: Console, item: Item) -> None:
-    if isinstance(item, Facts) and (facts := [fact for fact in item.facts if fact.value is not None]):
-        grid = Grid(box=None, show_header=False, padding=(0, 0, 0, 2))
-        for fact in facts:
-            value = Text(f"{shown(fact.value)} {fact.unit}".strip(), "bold" if fact.headline else "")
-            grid.add_row(Text(printable(fact.name)), value, Text(printable(fact.remark), "dim"))
-        _titled(console, item.title, grid)
-    elif isinstance(item, Table) and item.brief and item.rows:
-        total, rows = item.total or len(item.rows), min(item.brief, len(item.rows))
-        _titled(console, item.title + (f" ({rows:,} of {shown(total)})" if rows < total else ""), _grid(item))
-    elif isinstance(item, Listing):
-        _titled(console, item.title, Text("\n".join(map(printable, item.text.splitlines()))))
+def _paragraph(text: str, style: str, width: int) -> Iterator[Line]:
+    return ([(line, style)] for line in wrap(printable(text), width) if line)
 
 
-def _titled(console: Console, title: str, body: Grid | Text) -> None:
-    if title:
-        console.print(Text(f"\n{printable(title)}", "bold"))
-    console.print(body)
+def _items(items: Iterable[Item], width: int) -> Iterator[Line]:
+    for item in items:
+        title, body = item.title, []
+        if isinstance(item, Matrix):
+            item = item.as_table()._replace(brief=len(item.rows))
+        if isinstance(item, Facts):
+            body = _facts(item, width)
+        elif isinstance(item, Table) and item.brief and item.rows:
+            total, rows = item.total or len(item.rows), min(item.brief, len(item.rows))
+            title += f" ({rows:,} of {shown(total)})" if rows < total else ""
+            body = _table(item, width)
+        elif isinstance(item, Listing):
+            body = [[(printable(line), "")] for line in item.text.splitlines()]
+        if body and title:
+            yield []
+            yield from _paragraph(title, "bold", width)
+        yield from body
 
 
-def _grid(table: Table) -> Grid:
+def _facts(item: Facts, width: int) -> list[Line]:
+    facts = [fact for fact in item.facts if shown(fact.value)]
+    if not facts:
+        return []
+    values = [f"{shown(fact.value)} {printable(fact.unit)}".strip() for fact in facts]
+    remarks = ["; ".join(filter(None, (fact.remark, fact.method))) for fact in facts]
+    columns = [
+        Column("", [printable(fact.name) for fact in facts]),
+        Column("", values, styles=["bold" * fact.headline for fact in facts]),
+        Column("", list(map(printable, remarks)), styles=["dim"] * len(facts)),
+    ]
+    return laid_out(columns if any(remarks) else columns[:2], width)
+
+
+def _table(table: Table, width: int) -> list[Line]:
     rows = table.rows[: table.brief]
-    used = [place for place in range(len(table.columns)) if any(row[place] is not None for row in rows)]
-    grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, padding=(0, 0, 0, 1))
-    for place in used:
-        is_text = any(isinstance(row[place], str) for row in rows)
-        # Long words fold, since a number or a name with its end cut off would mislead.
-        grid.add_column(Text(printable(table.columns[place])), justify="left" if is_text else "right", overflow="fold")
-    for row in rows:
-        grid.add_row(*(Text(shown(row[place], 4)) for place in used))
-    return grid
+    columns = []
+    for place in table.used_columns(rows):
+        heading, cells = printable(table.columns[place]), [shown(row[place], 4) for row in rows]
+        styles = [_COLOURS.get(cell, "") for cell in cells] if heading == "Verdict" else ()
+        columns.append(Column(heading, cells, any(is_number(row[place]) for row in rows), styles))
+    return laid_out(columns, width)

@@ -33,7 +33,7 @@ def view(result: GateResult) -> Iterator[Item]:
             yield from resolve(f"report.views.{module}:view")(result)
     yield from cut_set_items("Minimal cut sets", result.cut_sets)
     yield from cut_set_items("Prime implicants", result.prime_implicants)
-    yield from cut_set_items("Minimal path sets", result.path_sets)
+    yield from cut_set_items("Minimal path sets", result.path_sets, working=True)
     if (figures := result.approximations) is not None:
         facts = [Fact("Rare-event sum", figures.rare_event), Fact("Min-cut upper bound", figures.min_cut_upper_bound)]
         for count, value in enumerate(figures.inclusion_exclusion[1:], 2):
@@ -89,7 +89,9 @@ def _when(time: float | None) -> str:
 def _curve(result: GateResult, curve: "Curve") -> Iterator[Item]:
     marks = [] if result.mean_probability is None else [Mark("y", result.mean_probability, "mean")]
     line = Series("Q", curve.time, curve.probability)
-    panel = Panel("Time (h)", "Probability of being failed", [line], marks, bands="sil_low_demand")
+    # Peaks far above the mean, as during a test, would flatten all else on a linear axis.
+    is_spiky = bool(result.mean_probability and (result.max_probability or 0) > 12 * result.mean_probability)
+    panel = Panel("Time (h)", "Probability of being failed", [line], marks, y_log=is_spiky, bands="sil_low_demand")
     yield Plot("Probability over time", [panel], "curve")
     columns = {
         "Time (h)": curve.time,
@@ -108,7 +110,7 @@ def _curve(result: GateResult, curve: "Curve") -> Iterator[Item]:
     yield Table("Curve", list(given), list(zip(*(values.tolist() for values in given.values()), strict=True)), brief=0)
 
 
-def cut_set_items(title: str, family: "CutSets | None") -> Iterator[Item]:
+def cut_set_items(title: str, family: "CutSets | None", *, working: bool = False) -> Iterator[Item]:
     if family is None:
         return
     orders = list((family.by_order or {}).items())
@@ -132,7 +134,7 @@ def cut_set_items(title: str, family: "CutSets | None") -> Iterator[Item]:
         ranking = "Smallest" if family.top[0].probability is None else "Most probable"
         columns = ("Probability", "Share", "Order", "Events")
         sets = [each.events for each in family.top]
-        yield Table(f"{ranking} {title.lower()}", columns, rows, family.count, len(rows), sets)
+        yield Table(f"{ranking} {title.lower()}", columns, rows, family.count, len(rows), sets, working)
 
 
 def importance_items(title: str, key: str, events: "Mapping[str, Importance] | None") -> Iterator[Item]:

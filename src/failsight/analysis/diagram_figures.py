@@ -1,0 +1,109 @@
+"""What diagrams show beside the results: each gate's probability, and what each listed cut set fails."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from failsight.analysis.options import Options
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Solution, within_size
+from failsight.engines.circuits import cone, evaluate_all
+from failsight.lowering.logic import Logic
+from failsight.model.definitions import Definitions
+from failsight.model.problems import ModelError
+
+MOST_GATES = 10_000
+_NODES, _STATES, _ATTEMPTS = 200_000, 100_000, 4
+_CHANGING_THE_TOP_ALONE = ("substitutions", "alignments")
+
+
+class DiagramFigures(NamedTuple):
+    probabilities: Mapping[str, float]
+    """At the mission time. Each is exact; what would be costly is left out."""
+    members: Mapping[str, int]
+    """For each name, bit i is set if it is in set i."""
+    failed: Mapping[str, int]
+    """The same, if it is failed when just the events of set i are."""
+    is_costly: bool
+    """Whether any probability is left out for its cost."""
+
+
+def diagram_figures(
+    model: Definitions, options: Options, roots: Sequence[str], sets: Sequence[Sequence[str]]
+) -> DiagramFigures:
+    """For the named elements and all that they use."""
+    limits = {"node_limit": min(options.node_limit or _NODES, _NODES), "state_limit": min(options.state_limit, _STATES)}
+    run = Run(model, options.replace(**limits))
+    members: dict[str, int] = {}
+    for place, names in enumerate(sets):
+        for name in names:
+            members[name] = members.get(name, 0) | 1 << place
+    try:
+        logic = within_size(lambda: _lowered(run, roots))
+    except ModelError:
+        # Parts that an event tree only ever uses apart may not go together.
+        logic = None
+    if logic is None:
+        return DiagramFigures({}, members, {}, is_costly=True)
+    literals = dict(_literals(logic))
+    masks = {index: members[event.name] for index, event in enumerate(logic.lowered.events) if event.name in members}
+    for index, mask in masks.items():
+        for name in logic.lowered.events[index].components:
+            members[name] = members.get(name, 0) | mask
+    everything = (1 << len(sets)) - 1
+    states = evaluate_all(logic.circuit, list(literals.values()), masks) if masks else [0] * len(literals)
+    failed = {name: state & everything for name, state in zip(literals, states, strict=True) if state & everything}
+    wanted = _with_data(logic, literals)
+    if any(section in model.sections for section in _CHANGING_THE_TOP_ALONE):
+        return DiagramFigures({}, members, failed, is_costly=False)
+    probabilities = _probabilities(run, logic, wanted)
+    return DiagramFigures(probabilities, members, failed, len(probabilities) < len(wanted))
+
+
+def _lowered(run: Run, roots: Sequence[str]) -> Logic:
+    logic = run.lower(roots)
+    for name in roots:
+        logic.signal(name)
+    return logic
+
+
+def _literals(logic: Logic) -> Iterator[tuple[str, int]]:
+    """Only what was lowered: a gate inside a Markov chain has no probability apart from that chain."""
+    scopes, seen = [logic], set()
+    for scope in scopes:
+        for name, signal in scope.signals.items():
+            if name not in seen:
+                seen.add(name)
+                yield name, signal.failed
+                gate = scope.model.gates.get(name)
+                if gate is not None and not scope.is_claimed(name):
+                    scopes += [scope.copy(each, 0) for each in gate.formula.walk() if each.copies is not None]
+
+
+def _with_data(logic: Logic, literals: Mapping[str, int]) -> dict[str, int]:
+    """Those that rest on no event whose law is missing or is only a bound."""
+    events, circuit = logic.lowered.events, logic.circuit
+    lacking = {circuit.variables[index] for index, each in enumerate(events) if not each.law or each.law.optimistic}
+    for node in cone(circuit, literals.values()) if lacking else ():
+        if not lacking.isdisjoint(map(abs, circuit.nodes[node][2])):
+            lacking.add(node)
+    return {name: literal for name, literal in literals.items() if abs(literal) not in lacking}
+
+
+def _probabilities(run: Run, logic: Logic, literals: Mapping[str, int]) -> dict[str, float]:
+    import numpy as np
+
+    circuit = logic.circuit
+    failed, sound = Solution(run, logic, ()).at_mission_time
+    found = {node: failed[index] for index, node in enumerate(circuit.variables)}
+    sizes: dict[int, int] = {}
+    for node in cone(circuit, literals.values()):
+        sizes[node] = min(1 << 60, 1 + sum(sizes[abs(each)] for each in circuit.nodes[node][2]))
+    gates = sorted(set(literals.values()) - found.keys(), key=lambda literal: (sizes[abs(literal)], literal))
+    # If all of them together are too costly, the smaller ones may not be.
+    for attempt in range(_ATTEMPTS if 0 < len(gates) <= MOST_GATES else 0):
+        chosen = gates[: len(gates) * (_ATTEMPTS - attempt) // _ATTEMPTS]
+        if chosen and (diagram := Solution(run, logic, chosen).folded) is not None:
+            chances, _ = diagram.probabilities(np.reshape(failed, (-1, 1)), np.reshape(sound, (-1, 1)))
+            found.update(zip(chosen, chances[:, 0].tolist(), strict=True))
+            break
+    return {name: found[literal] for name, literal in literals.items() if literal in found}

@@ -1,0 +1,113 @@
+"""Measures and wraps text, and sets it in boxes.
+
+Widths are those of DejaVu Sans, which comes with Matplotlib. The fonts that browsers put in its place are narrower.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from failsight.report.diagrams.scene import FONTS, Shape, Text, box, line
+from failsight.report.text import printable, shown
+
+LEADING = 13
+_PADDING = 5
+_BREAKS = re.compile(r"[^\s_./-]*[\s_./-]+|[^\s_./-]+")
+
+Line = tuple[str, str]
+"""Text and its font."""
+
+
+@cache
+def _face(bold: bool) -> Any:
+    import matplotlib
+    from matplotlib.ft2font import FT2Font
+
+    face = FT2Font(os.path.join(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{'-Bold' * bold}.ttf"))
+    face.set_size(100, 72)
+    return face
+
+
+@cache
+def _advance(letter: str, bold: bool) -> float:
+    face = _face(bold)
+    index = face.get_char_index(ord(letter))
+    return float(face.load_glyph(index).linearHoriAdvance) / 65536 / 100 if index else 1.1
+
+
+def width_of(text: str, font: str = "plain") -> float:
+    style = FONTS[font]
+    return style.size * sum(_advance(letter, style.bold) for letter in text)
+
+
+def wrapped(text: str | None, font: str, width: float, most: int = 4) -> list[Line]:
+    """At most `most` lines. If the text needs more, the last ends in an ellipsis."""
+    lines, used = [""], 0.0
+    for word in _BREAKS.findall(printable((text or "")[:2000])):
+        for part in word if width_of(word.rstrip(), font) > width else (word,):
+            if lines[-1] and used + width_of(part.rstrip(), font) > width:
+                lines.append("")
+                used = 0.0
+            lines[-1] += part
+            used += width_of(part, font)
+        if len(lines) > most:
+            lines = [*lines[: most - 1], lines[most - 1].rstrip()[:-2] + "…"]
+            break
+    return [(each.strip(), font) for each in lines if each.strip()]
+
+
+def stacked(lines: Iterable[Line], x: float, top: float) -> list[Shape]:
+    return [Text(x, top + LEADING * place + 10, text, font) for place, (text, font) in enumerate(lines)]
+
+
+def chance(probability: float | None, sign: str = "Q") -> str:
+    return "" if probability is None else f"{sign} = {shown(probability, 3)}"
+
+
+class Card(NamedTuple):
+    """The words in one box, with a figure under a rule at its foot."""
+
+    width: float
+    lines: Sequence[Line]
+    figure: Sequence[Line] = ()
+
+    @property
+    def height(self) -> float:
+        return LEADING * len(self.lines) + 2 * _PADDING + self._foot
+
+    @property
+    def _foot(self) -> float:
+        return LEADING * len(self.figure) + 4 if self.figure else 0
+
+    def drawn(self, pen: str = "box", height: float = 0, radius: float = 0) -> list[Shape]:
+        """With its top left corner at the origin."""
+        height = max(height, self.height)
+        rule, middle = height - self._foot, self.width / 2
+        shapes = [box(0, 0, self.width, height, pen, radius)]
+        if self.figure:
+            shapes.append(line((_PADDING, rule), (self.width - _PADDING, rule), pen="rule"))
+        words = stacked(self.lines, middle, (rule - LEADING * len(self.lines)) / 2)
+        return [*shapes, *words, *stacked(self.figure, middle, rule + 2)]
+
+
+def card(
+    name: str,
+    label: str | None = None,
+    asides: Iterable[str] = (),
+    figure: str = "",
+    *,
+    width: float,
+    warning: str = "",
+) -> Card:
+    room = width - 8
+    lines = [*wrapped(label, "plain", room, 9), *wrapped(name, "name", room, 5)]
+    lines += [each for aside in asides for each in wrapped(aside, "aside", room, 3)]
+    return Card(width, [*lines, *wrapped(warning, "warning", room)], wrapped(figure, "figure", room, 2))
+
+
+def snug(words: Card, least: float = 44) -> Card:
+    """The card, no wider than its words need."""
+    widest = max((width_of(*each) for each in (*words.lines, *words.figure)), default=0)
+    return words._replace(width=min(words.width, max(least, round(widest) + 18)))

@@ -1,0 +1,50 @@
+"""Lays out a network block: nodes, and links with the members that they fail with."""
+
+from failsight.model.networks import Network
+from failsight.report.diagrams.binder import Binder, Part
+from failsight.report.diagrams.blocks import member, with_way_back
+from failsight.report.diagrams.graphs import Edge, Node, boxed, graph_sheet
+from failsight.report.diagrams.lettering import card, snug
+from failsight.report.diagrams.scene import Group, Sheet
+
+MOST_LINKS = 200
+
+
+def network_sheet(binder: Binder, head: Part, network: Network, number: int, referrer: int | None) -> Sheet:
+    order = {name: place for place, name in enumerate(network.reachable())}
+    order[network.between[1]] = len(order)
+    for link in network.links():
+        for name in link[:2]:
+            order.setdefault(name, len(order) + 1)
+    links = sorted(network.links(), key=lambda link: sorted((order[link.start], order[link.end])))
+    nodes: list[Node] = []
+    edges: list[Edge] = []
+    places: dict[str, int] = {}
+
+    def add_member(name: str, *asides: str) -> int:
+        piece = member(binder, binder.part(name), number, *asides, tight=True)
+        nodes.append(Node(piece.width, piece.height, Group(0, 0, piece.shapes)))
+        return len(nodes) - 1
+
+    def place_of(name: str) -> int:
+        if name not in places:
+            role = dict(zip(network.between, ("source", "destination"), strict=True)).get(name, "")
+            places[name] = len(nodes)
+            if name in network.nodes:
+                add_member(network.nodes[name], f"node {name}", role)
+            else:
+                nodes.append(boxed(snug(card(name, None, [role], width=110), 24), "marked" if role else "symbol", 11))
+        return places[name]
+
+    for link in links[:MOST_LINKS]:
+        near, far = sorted(link[:2], key=order.__getitem__)
+        arrow = 0 if link.both_ways else 1 if near == link.start else -1
+        start, end = place_of(near), place_of(far)
+        if link.member is None:
+            edges.append(Edge(start, end, arrow))
+        else:
+            middle = add_member(link.member)
+            edges += [Edge(start, middle, min(arrow, 0)), Edge(middle, end, max(arrow, 0))]
+    if len(links) > MOST_LINKS:
+        binder.notes.append(f"Sheet {number} shows only the {MOST_LINKS} links of {len(links):,} nearest the source.")
+    return with_way_back(graph_sheet(head.title, nodes, edges, 22), referrer)

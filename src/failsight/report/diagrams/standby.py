@@ -1,0 +1,43 @@
+"""A standby group as a block diagram."""
+
+from collections.abc import Iterator
+
+from failsight.model.expression import Expression
+from failsight.model.standby import Standby, Unit
+from failsight.model.values import Values
+from failsight.report.diagrams import Subject
+from failsight.report.diagrams.blocks import Piece, between_terminals, in_parallel, in_row, plain_box, voted
+from failsight.report.diagrams.lettering import card
+from failsight.report.diagrams.scene import Diagram
+from failsight.report.text import shown
+
+_MOST_UNITS = 10
+
+
+def diagrams(subject: Subject) -> Iterator[Diagram]:
+    group, values = subject.model.all(Standby)[subject.name], Values(subject.model)
+    listed = () if isinstance(group.units, Expression) else group.units
+    count = int(values.number(group.units)) if isinstance(group.units, Expression) else len(listed)
+    needs = int(values.number(group.needs, 1))
+
+    def unit(place: int) -> Piece:
+        own = listed[place] if listed else Unit()
+        dormancy = values.number(own.dormancy or group.dormancy, 0)
+        spare = {0.0: "cold spare", 1.0: "hot spare"}.get(dormancy, f"warm spare, {shown(dormancy, 3)} λ")
+        rate = f"λ = {shown(values.number(own.rate or group.rate, 0), 3)}/h"
+        return _box(f"unit {place + 1}", "working" if place < needs else spare, rate)
+
+    units = [unit(place) for place in range(min(count, _MOST_UNITS))]
+    if count > _MOST_UNITS:
+        units.append(_box("", f"{count - _MOST_UNITS:,} more", ""))
+    pieces = [voted(in_parallel(units), needs, count)]
+    if group.switch_failure is not None:
+        pieces.append(_box("switch", "at each switch-over", f"p = {shown(values.number(group.switch_failure), 3)}"))
+    if group.common_rate is not None:
+        pieces.append(_box("common unit", "", f"λ = {shown(values.number(group.common_rate), 3)}/h"))
+    note = "k/n: the group works while k of its n units do. Spares take over in the order shown."
+    yield Diagram("Standby group", "blocks", [between_terminals(subject.name, in_row(pieces))], [note])
+
+
+def _box(name: str, aside: str, figure: str) -> Piece:
+    return plain_box(card(name, None, [aside], figure, width=130), name)

@@ -1,0 +1,116 @@
+"""The diagram of gates and blocks. Each can use the other, so its sheets are of both kinds."""
+
+from collections.abc import Iterator, Sequence
+
+from failsight.analysis.diagram_figures import diagram_figures
+from failsight.analysis.gate_result import GateResult
+from failsight.model.definitions import Definitions
+from failsight.model.dependencies import Dependency
+from failsight.model.logic import OPERATORS, Formula, Gate
+from failsight.model.networks import Network
+from failsight.model.notation import spell
+from failsight.model.record import EMPTY
+from failsight.report.diagrams import Subject
+from failsight.report.diagrams.binder import Binder, Part
+from failsight.report.diagrams.blocks import block_sheet
+from failsight.report.diagrams.fault_trees import tree_sheet
+from failsight.report.diagrams.networks import network_sheet
+from failsight.report.diagrams.scene import Diagram, Sheet
+from failsight.report.text import counted
+
+
+def diagrams(subject: Subject) -> Iterator[Diagram]:
+    yield structure(subject, subject.model, [subject.name])
+
+
+def structure(subject: Subject, model: Definitions, roots: Sequence[str]) -> Diagram:
+    """`model` is the subject's, or that with generated gates spelt out."""
+    if subject.options is None:
+        return _drawn(Binder(model, EMPTY, subject.most_sheets), roots)
+    figures = diagram_figures(model, subject.options, roots, subject.sets)
+    binder = Binder(model, {**_reported(subject), **figures.probabilities, **_own(subject)}, subject.most_sheets)
+    diagram = _drawn(binder, roots)
+    costly = "Where a gate shows no Q, working it out would have been costly; --top NAME gives it."
+    is_lacking = figures.is_costly and any(name not in binder.probabilities for name, _, _ in binder.homes)
+    return diagram._replace(
+        notes=[*diagram.notes, *[costly] * is_lacking],
+        members={name: mask for name, mask in figures.members.items() if name in binder.shown},
+        failed={name: mask & ~subject.path_sets for name, mask in figures.failed.items() if name in binder.shown},
+    )
+
+
+def _reported(subject: Subject) -> dict[str, float]:
+    """The events' probabilities that the result holds, unless a component is more than its event."""
+    importance = subject.result.importance if isinstance(subject.result, GateResult) else None
+    return {name: each.probability for name, each in (importance or {}).items() if name not in subject.model.couplings}
+
+
+def _own(subject: Subject) -> dict[str, float]:
+    probability = subject.result.probability if isinstance(subject.result, GateResult) else None
+    return {} if probability is None else {subject.name: probability}
+
+
+def _drawn(binder: Binder, roots: Sequence[str]) -> Diagram:
+    model = binder.model
+    for name in roots:
+        binder.sheet_of(binder.part(name))
+    for dependency in _dependencies(model, roots):
+        gate = _as_gate(dependency)
+        binder.sheet_of(Part(gate, gate.formula))
+    sheets: list[Sheet] = []
+    # Drawing a sheet adds the heads of those that it leads to.
+    for number, (head, referrer) in enumerate(binder.heads, 1):
+        if head.formula is not None and isinstance(head.formula.detail, Network):
+            sheets.append(network_sheet(binder, head, head.formula.detail, number, referrer))
+        else:
+            sheets.append((block_sheet if head.is_block else tree_sheet)(binder, head, number, referrer))
+    is_block = all(binder.part(name).is_block for name in roots)
+    title = "Block diagram" if is_block else "Fault tree" if len(roots) == 1 else "Fault trees"
+    return Diagram(title, "blocks" if is_block else "tree", sheets, [*_notes(binder), *binder.notes])
+
+
+def _dependencies(model: Definitions, roots: Sequence[str]) -> list[Dependency]:
+    """Those that bear on the roots, directly or through each other."""
+    if "dependencies" not in model.sections:
+        return []
+    found: dict[str, Dependency] = {}
+    pending, seen = list(roots), set(roots)
+    for name in pending:
+        onward = list(model.named[name].inputs())
+        for each in model.couplings.get(name, ()):
+            if isinstance(each, Dependency) and each.name not in found:
+                found[each.name] = each
+                onward += each.members
+        pending += [each for each in dict.fromkeys(onward) if each not in seen]
+        seen.update(onward)
+    return list(found.values())
+
+
+def _as_gate(dependency: Dependency) -> Gate:
+    """Dependencies are customarily drawn as gates that have no output."""
+    operator = "seq" if dependency.sequence else "mutex" if dependency.exclusive else "fdep"
+    label = dependency.label
+    if dependency.probability is not None:
+        operator, label = "pdep", f"{label or ''} with probability {spell(dependency.probability)}".strip()
+    return Gate(name=dependency.name, label=label, formula=Formula(operator=operator, inputs=dependency.members))
+
+
+def _notes(binder: Binder) -> Iterator[str]:
+    if binder.probabilities:
+        yield "Q is the probability of being failed at the mission time."
+    if len(binder.heads) > 1:
+        yield "A triangle leads to the sheet of that number."
+    formulas = binder.opened
+    if any(each.operator == "needs" for each in formulas):
+        yield "k/n after a group of blocks: it works while k of its n members work."
+    if any(each.operator == "atleast" for each in formulas):
+        yield "k/n in a gate: it fails when k of its n inputs fail."
+    if any(each.logic != "normal" for each in formulas):
+        yield "An active gate passes on that a fault is detected; an adaptive one votes without the inputs known to be bad."
+    if any(each.operator not in OPERATORS or OPERATORS[each.operator].dynamic for each in formulas):
+        yield "Dynamic gates and dependencies, for which the order of failures matters, have a heavy outline."
+    if binder.left_out:
+        yield (
+            f"Only {counted(binder.most_sheets, 'sheet')} could be drawn here. A dashed triangle marks what is left "
+            "out; --top NAME starts the diagram there."
+        )

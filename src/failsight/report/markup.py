@@ -1,0 +1,203 @@
+"""Turns items and diagrams into HTML, within an allowance that bounds the size of the whole."""
+
+import hashlib
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from failsight.analysis.result import Result
+from failsight.analysis.whole import Outcome
+from failsight.report.content import Cell, Facts, Item, Listing, Matrix, Plot, Table
+from failsight.report.diagrams import Subject, diagrams, has_diagrams
+from failsight.report.diagrams.scene import Diagram
+from failsight.report.diagrams.svg import as_svg, style_sheet
+from failsight.report.text import abridged, counted, is_number, kind_of, printable, shown
+
+_LONGEST_TEXT, _MOST_LINES, _MOST_COLUMNS, _MOST_SETS = 2000, 1000, 40, 1000
+_FEWEST_ROWS, _FOLDED_ABOVE = 10, 40
+_VERDICTS = {"met": "met", "NOT MET": "unmet", "UNDECIDED": "undecided"}
+_TAG = re.compile(r"<[^>]*>")
+
+
+class Allowance(NamedTuple):
+    """How much one document may hold. Whatever does not fit is named as left out."""
+
+    results: int
+    rows: int
+    """Of one table."""
+    all_rows: int
+    plots: int
+    sheets: int
+    all_sheets: int
+    size: int
+    """Characters, past which only the headline figures of further results are given."""
+
+
+@cache
+def templates() -> Environment:
+    environment = Environment(
+        loader=PackageLoader("failsight.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=lambda value: value if isinstance(value, Markup) else _text(value),
+    )
+    environment.filters["counted"] = counted
+    return environment
+
+
+def _text(value: Cell, digits: int = 6) -> str:
+    return shown(abridged(value, _LONGEST_TEXT) if isinstance(value, str) else value, digits)
+
+
+def asset(name: str) -> str:
+    environment = templates()
+    assert environment.loader is not None
+    return environment.loader.get_source(environment, name)[0]
+
+
+def styles(*names: str) -> Markup:
+    return Markup("\n".join([*map(asset, names), style_sheet()]))
+
+
+class Typesetter:
+    """Sets the parts of one document. Only an `interactive` one has controls, which need the page's script."""
+
+    def __init__(self, allowance: Allowance, *, interactive: bool) -> None:
+        self.allowance = allowance
+        self.interactive = interactive
+        self.rows = allowance.rows
+        self._plots = allowance.plots
+        self._sheets = allowance.all_sheets
+        self._macros: Any = templates().get_template("parts.html").module
+
+    def share_rows(self, items: Iterable[Item]) -> None:
+        """Choose how many rows each table shows, so that all of them together keep to the allowance."""
+        lengths = [len(item.rows) for item in items if isinstance(item, Table)]
+        while self.rows > _FEWEST_ROWS and sum(min(each, self.rows) for each in lengths) > self.allowance.all_rows:
+            self.rows = max(_FEWEST_ROWS, self.rows // 2)
+
+    def items(self, items: Iterable[Item]) -> Markup:
+        return Markup("").join(map(self.item, items))
+
+    def item(self, item: Item) -> Markup:
+        if isinstance(item, Facts):
+            return self._facts(item)
+        if isinstance(item, Listing):
+            lines = item.text.splitlines()
+            kept = [printable(abridged(line, 10 * _LONGEST_TEXT)) for line in lines[:_MOST_LINES]]
+            return Markup(self._macros.listing(item.title, Markup("\n").join(kept), len(lines) - len(kept)))
+        return self.table(item) if isinstance(item, Table) else self._plot(item)
+
+    def _facts(self, item: Facts) -> Markup:
+        facts = [fact for fact in item.facts if shown(fact.value)]
+        kept = facts[: self.allowance.rows]
+        return Markup(self._macros.facts(item.title, kept, len(facts) - len(kept)) if facts else "")
+
+    def table(self, table: Table, first_set: int | None = None, *, most: int = 0, whole: bool = False) -> Markup:
+        """With `first_set`, each row can be lit up in the diagrams. A `whole` one does not scroll."""
+        rows = table.rows[: most or self.rows]
+        used = table.used_columns(rows)
+        if not used:
+            return Markup("")
+        places = used[:_MOST_COLUMNS]
+        numeric = [any(is_number(row[place]) for row in rows) for place in places]
+        digits = 6 if sum(numeric) <= 4 else 4
+        total = max(table.total or 0, len(table.rows))
+        remarks = [f"This table shows the first {len(rows):,} of {shown(total)} rows."] * (len(rows) < total)
+        remarks += [f"It leaves out {counted(len(used) - len(places), 'column')}."] * (len(places) < len(used))
+        if len(rows) < len(table.rows) or len(places) < len(used):
+            remarks.append(f"--tables writes all {len(table.rows):,}.")
+        return Markup(
+            self._macros.table(
+                title=table.title,
+                columns=[(table.columns[place], flag) for place, flag in zip(places, numeric, strict=True)],
+                rows=[[_cell(row[place], digits, table.columns[place]) for place in places] for row in rows],
+                remark=" ".join(remarks),
+                folded=not table.brief and (len(rows) > _FOLDED_ABOVE or not self.interactive),
+                interactive=self.interactive,
+                sets=range(first_set, _MOST_SETS) if first_set is not None and table.cut_sets else (),
+                scrolls=not whole,
+            )
+        )
+
+    def _plot(self, item: Plot | Matrix) -> Markup:
+        from failsight.report.plots import drawn, is_empty
+
+        if is_empty(item):
+            return Markup("")
+        self._plots -= 1
+        if self._plots < 0:
+            return self.left_out(f"the plot “{item.title}”", "--pictures draws it")
+        return Markup(self._macros.plot(item.title, _inline(drawn(item, "svg", titled=False).decode())))
+
+    def left_out(self, what: str, remedy: str) -> Markup:
+        return Markup(self._macros.left_out(what, remedy))
+
+    def diagrams(self, subject: Subject) -> list[Diagram]:
+        found = diagrams(subject._replace(most_sheets=max(1, min(self._sheets, self.allowance.sheets))))
+        self._sheets -= sum(len(each.sheets) for each in found)
+        return found
+
+    def diagram(self, diagram: Diagram) -> Markup:
+        sheets = [(sheet.title, Markup(as_svg(sheet, alone=False))) for sheet in diagram.sheets]
+        lights = {
+            printable(abridged(name, 500)): [f"{each.get(name, 0):x}" for each in (diagram.members, diagram.failed)]
+            for name in sorted({*diagram.members, *diagram.failed})
+        }
+        data = Markup.escape(json.dumps(list(lights.items()), separators=(",", ":"))) if lights else ""
+        return Markup(self._macros.diagram(diagram, sheets, data, self.interactive))
+
+    def result(
+        self, name: str | None, result: Result, items: Sequence[Item], outcome: Outcome | None, anchor: str = ""
+    ) -> Markup:
+        """The leading facts, then the diagrams, then all other items."""
+        sets: list[Sequence[str]] = []
+        firsts, path_sets = {}, 0
+        for place, item in enumerate(items if self.interactive else ()):
+            if isinstance(item, Table) and item.cut_sets:
+                firsts[place] = len(sets)
+                sets += item.cut_sets[: min(self.rows, _MOST_SETS - len(sets))]
+                path_sets |= ((1 << len(sets)) - (1 << firsts[place])) * item.working
+        found: list[Diagram] = []
+        if outcome is not None and name is not None and has_diagrams(outcome.model, name):
+            found = self.diagrams(Subject(outcome.model, name, result, outcome.options, sets, path_sets))
+        can_light = any(each.members for each in found)
+        parts = [
+            self.table(item, firsts.get(place)) if isinstance(item, Table) and can_light else self.item(item)
+            for place, item in enumerate(items)
+        ]
+        lead = int(bool(items) and isinstance(items[0], Facts))
+        parts[lead:lead] = map(self.diagram, found)
+        return Markup(self._macros.result(name, result, kind_of(result), Markup("").join(parts), anchor))
+
+
+def _cell(value: Cell, digits: int, column: str) -> tuple[str, str]:
+    """Its text and its class."""
+    text = _text(value, digits)
+    if is_number(value):
+        return (text.replace("inf", "∞") if isinstance(value, float) and math.isinf(value) else text), "n"
+    if column == "Verdict" and text in _VERDICTS:
+        return text, _VERDICTS[text]
+    # Only a very long word may be broken, or narrow columns would tear up names.
+    return text, "long" if any(len(word) > 28 for word in text.split()) else ""
+
+
+def _inline(svg: str) -> Markup:
+    """Matplotlib's SVG, fit to stand among others in a page. Users' text lies between the tags, and stays as it is."""
+    body = re.sub(r"<style.*?</style>", "", svg[svg.index("<svg") :], count=1, flags=re.DOTALL)
+    own = hashlib.sha256(body.encode()).hexdigest()[:8]
+
+    def tidy(found: re.Match[str]) -> str:
+        tag = re.sub(r'(?<=<g) id="[^"]*"|font-family: [^;"]*;?', "", " ".join(found[0].split()))
+        tag = re.sub(r"(\.\d\d)\d+(?=[ \"])", r"\1", tag) if tag.startswith(("<path", "<use")) else tag
+        return re.sub(r'( id="|href="#|url\(#)', rf"\1p{own}", tag)
+
+    return Markup(re.sub(r">\n\s*<", "><", _TAG.sub(tidy, body)))

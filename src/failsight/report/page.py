@@ -1,0 +1,74 @@
+"""The report: one page that needs no other file and no network."""
+
+import base64
+import hashlib
+from collections.abc import Mapping, Sequence
+from itertools import islice
+
+from markupsafe import Markup
+
+from failsight import __version__
+from failsight.analysis.whole import Outcome
+from failsight.formats.output import write_file
+from failsight.model.definitions import Definitions
+from failsight.report import inputs
+from failsight.report.content import Item
+from failsight.report.markup import Allowance, Typesetter, asset, styles, templates
+from failsight.report.summary import MOST_LISTED, summary
+from failsight.report.views import view
+
+PAGE = Allowance(results=300, rows=1000, all_rows=16_000, plots=150, sheets=400, all_sheets=600, size=12_000_000)
+
+
+def write_page(outcome: Outcome, path: str) -> None:
+    write_file(path, page(outcome).encode(), [file.path for file in outcome.model.files])
+
+
+def page(outcome: Outcome) -> str:
+    """The same outcome always gives the same text."""
+    setter = Typesetter(PAGE, interactive=True)
+    views = {name: view(result) for name, result in islice(outcome.results.items(), MOST_LISTED)}
+    setter.share_rows(item for items in islice(views.values(), PAGE.results) for item in items)
+    sections = result_sections(outcome, views, setter)
+    anchors = {name: _anchor(place) for place, name in enumerate(sections)}
+    script = asset("tables.js") + asset("diagrams.js")
+    setter.rows = PAGE.rows
+    return (
+        templates()
+        .get_template("page.html")
+        .render(
+            title=title_of(outcome.model),
+            outcome=outcome,
+            version=__version__,
+            style=styles("parts.css", "page.css"),
+            script=Markup(script),
+            script_hash=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+            summary=summary(outcome, views, anchors, setter),
+            anchors=anchors,
+            sections=sections.values(),
+            assumptions=inputs.assumptions(outcome),
+            model=setter.items(inputs.model_items(outcome.model, PAGE.rows)),
+            run=setter.items(inputs.run_items(outcome)),
+        )
+    )
+
+
+def result_sections(outcome: Outcome, views: Mapping[str, Sequence[Item]], setter: Typesetter) -> dict[str, Markup]:
+    """As many results in full as the allowance holds."""
+    sections: dict[str, Markup] = {}
+    size = 0
+    for place, (name, items) in enumerate(islice(views.items(), setter.allowance.results)):
+        if size > setter.allowance.size:
+            break
+        anchor = _anchor(place) if setter.interactive else ""
+        sections[name] = setter.result(name, outcome.results[name], items, outcome, anchor)
+        size += len(sections[name])
+    return sections
+
+
+def title_of(model: Definitions) -> str:
+    return model.title or (model.files[0].path.replace("\\", "/").rpartition("/")[2] if model.files else "Model")
+
+
+def _anchor(place: int) -> str:
+    return f"result-{place + 1}"

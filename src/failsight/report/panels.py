@@ -1,0 +1,208 @@
+"""Draws one panel of a plot. Series differ in dashes, markers or hatching as well as in colour."""
+
+import math
+import textwrap
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+from numpy.typing import NDArray
+
+from failsight.report.content import Mark, Panel, Series
+from failsight.report.diagrams.scene import ACCENT, FAINT, INK
+from failsight.report.text import printable, shown
+
+Array = NDArray[np.float64]
+MOST_POINTS, MOST_BARS, MOST_SERIES, MOST_MARKS = 3000, 40, 12, 300
+
+_COLOURS = (ACCENT, "#c4570f", "#1c7c54", "#7b3f9e", "#a3231b", "#5b6770")
+_DASHES: tuple[Any, ...] = ("-", (0, (6, 2)), (0, (1.2, 1.4)), (0, (7, 2, 1.2, 2)), (0, (3, 1.5)))
+_MARK_DASHES: tuple[Any, ...] = ((0, (5, 3)), (0, (1, 2)), (0, (8, 2, 1, 2)), (0, (4, 2, 1, 2, 1, 2)))
+_MARKERS, _HATCHES = "osD^v", ("", "///", "...", "xxx", "\\\\\\")
+_SIL_4_BELOW = {"sil_low_demand": 1e-4, "sil_high_demand": 1e-8}
+
+
+def name_of(text: object, most: int = 90) -> str:
+    words = printable(str(text)[: most + 1])
+    return words if len(words) <= most else words[: most - 1] + "…"
+
+
+def has_bars(panel: Panel) -> bool:
+    return any(series.style == "bars" for series in panel.series)
+
+
+def has_data(panel: Panel) -> bool:
+    return any(_drawable(_numbers(series.y), panel.y_log).any() for series in panel.series)
+
+
+def height_of(panel: Panel, among: int) -> float:
+    """In inches."""
+    if not has_bars(panel):
+        return 3.2 if among == 1 else 2.6
+    names = _bar_names(panel)[:MOST_BARS]
+    lines = max(len(_bar_label(name).splitlines()) for name in names)
+    return 0.8 + len(names) * max(0.09 + 0.14 * lines, 0.19 * len(panel.series[:MOST_SERIES]))
+
+
+def draw_panel(axes: Axes, panel: Panel, room: float) -> None:
+    """`room` is its width in letters."""
+    entries = _bars(axes, panel) if has_bars(panel) else _curves(axes, panel)
+    if len(panel.series) == 1:
+        entries = []
+    elif len(panel.series) > MOST_SERIES:
+        entries.append((axes.plot([], [], " ")[0], f"({len(panel.series) - MOST_SERIES:,} more are not drawn)"))
+    entries += _marks(axes, panel)
+    if panel.bands:
+        _bands(axes, _SIL_4_BELOW[panel.bands])
+    if entries:
+        handles, names = zip(*entries, strict=True)
+        columns = max(1, int(room / (max(map(len, names)) + 8)))
+        texts = [textwrap.fill(name, int(room) - 6) for name in names]
+        axes.legend(handles, texts, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
+
+
+def _numbers(values: Any) -> Array:
+    numbers = np.array(values, dtype=float)
+    return np.where(np.isfinite(numbers), numbers, np.nan)
+
+
+def _drawable(values: Array, log: bool) -> NDArray[np.bool_]:
+    return values > 0 if log else np.isfinite(values)
+
+
+def thinned(x: Array, y: Array) -> tuple[Array, Array]:
+    """At most about MOST_POINTS points that keep each stretch's ends, peak and trough, and so the saw-tooth."""
+    if len(x) <= MOST_POINTS:
+        return x, y
+    kept: set[int] = set()
+    for stretch in np.array_split(np.arange(len(x)), MOST_POINTS // 4):
+        values = np.nan_to_num(y[stretch])
+        kept.update(stretch[[0, int(values.argmin()), int(values.argmax()), -1]])
+    order = sorted(kept)
+    return x[order], y[order]
+
+
+def _curves(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
+    entries = [(_curve(axes, each, place), name_of(each.name)) for place, each in enumerate(panel.series[:MOST_SERIES])]
+    axes.set_xlabel(name_of(panel.x_title))
+    axes.set_ylabel(textwrap.fill(name_of(panel.y_title), 34))
+    axes.grid(True)
+    axes.set_xmargin(0.03 if any(series.style == "points" for series in panel.series) else 0)
+    _scale(axes, axes.xaxis, panel.x_log)
+    _scale(axes, axes.yaxis, panel.y_log)
+    values = np.concatenate([_numbers(series.y) for series in panel.series[:MOST_SERIES]])
+    values = values[_drawable(values, panel.y_log)]
+    levels = [mark.at for mark in panel.marks if mark.axis == "y" and 0 < mark.at < math.inf]
+    if not values.size or len(axes.get_shared_y_axes().get_siblings(axes)) > 1:
+        return entries
+    if panel.y_log and panel.bands:
+        # A saw-tooth falls to zero, which a logarithmic axis would follow without end.
+        floor = max(values.min() / 2, min([values.max(), *levels]) / 300)
+        axes.set_ylim(min([floor, *(level / 2 for level in levels)]), 2 * max([values.max(), *levels]))
+    elif not panel.y_log and 0 <= values.min() <= 0.4 * values.max():
+        axes.axhline(0, lw=0).sticky_edges.y.append(0)
+    return entries
+
+
+def _curve(axes: Axes, series: Series, place: int) -> Any:
+    colour, x, y = _COLOURS[place % len(_COLOURS)], _numbers(series.x), _numbers(series.y)
+    if series.style == "histogram":
+        return axes.stairs(np.nan_to_num(y), x, fill=True, fc=colour + "55", ec=colour, lw=1, hatch=_HATCHES[place % 5])
+    x, y = thinned(x, y)
+    if series.style == "points" or np.isfinite(y).sum() == 1:
+        return axes.plot(x, y, _MARKERS[place % len(_MARKERS)], color=colour, ms=5, zorder=4)[0]
+    dashes = _DASHES[(place or series.style == "dashed") % len(_DASHES)]
+    steps = "steps-post" if series.style == "steps" else "default"
+    return axes.plot(x, y, color=colour, ls=dashes, lw=1.5 if len(x) < 1500 else 0.9, drawstyle=steps)[0]
+
+
+def _scale(axes: Axes, axis: Axis, log: bool) -> None:
+    def spelt(value: float, _place: int) -> str:
+        low, high = axis.get_view_interval()
+        size, span = max(abs(low), abs(high)), abs(high - low)
+        if log:
+            return shown(float(value), 6)
+        if abs(value) < span * 1e-9:
+            return "0"
+        digits = 4 + max(0, math.ceil(math.log10(size / span)))
+        if 0.02 <= size < 1e6:
+            return f"{value:,.{max(digits, 7)}g}"
+        return np.format_float_scientific(value, digits, trim="-")
+
+    def between_decades(value: float, place: int) -> str:
+        low, high = axis.get_view_interval()
+        leading = round(value / 10 ** math.floor(math.log10(value) + 1e-9))
+        return spelt(value, place) if high < 4 * low or (high < 60 * low and leading in (2, 5)) else ""
+
+    if log:
+        (axes.set_xscale if axis is axes.xaxis else axes.set_yscale)("log")
+        axis.set_major_locator(LogLocator(numticks=9))
+    axis.set_major_formatter(FuncFormatter(spelt))
+    axis.set_minor_formatter(FuncFormatter(between_decades) if log else NullFormatter())
+
+
+def _bar_names(panel: Panel) -> list[str]:
+    return list(dict.fromkeys(name for series in panel.series for name in series.x))
+
+
+def _bar_label(name: str) -> str:
+    return textwrap.fill(name_of(name), 45)
+
+
+def _bars(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
+    """Bars lie flat, so that their names can be read. The panel's y is still the values' axis."""
+    names, drawn = _bar_names(panel), panel.series[:MOST_SERIES]
+    rows = {name: row for row, name in enumerate(names[:MOST_BARS])}
+    thickness = 0.72 / len(drawn)
+    entries = []
+    for place, series in enumerate(drawn):
+        given = [pair for pair in zip(series.x, _numbers(series.y), strict=True) if pair[0] in rows]
+        levels = [rows[name] - 0.36 + thickness * (place + 0.5) for name, _ in given]
+        values = [float(value) for _, value in given]
+        colour, hatch = _COLOURS[place % len(_COLOURS)], _HATCHES[place % len(_HATCHES)]
+        bars = axes.barh(levels, np.nan_to_num(values), thickness, fc=colour, ec="white", lw=0, hatch=hatch)
+        axes.bar_label(bars, [shown(value, 3) for value in values], padding=3, size=8)
+        entries.append((bars, name_of(series.name)))
+    axes.set_yticks(range(len(rows)), map(_bar_label, rows))
+    axes.tick_params("y", length=0)
+    axes.set_ylim(len(rows) - 0.4, -0.6)
+    part = f" (the first {len(rows)} of {len(names):,})" if len(rows) < len(names) else ""
+    axes.set_xlabel(name_of(panel.y_title) + part)
+    axes.set_xmargin(0.12)
+    axes.grid(True, axis="x")
+    _scale(axes, axes.xaxis, panel.y_log)
+    return entries
+
+
+def _marks(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
+    """Marks of one name share an entry in the legend, where no name can cover a curve."""
+    groups: dict[str, list[Mark]] = {}
+    for mark in panel.marks:
+        if math.isfinite(mark.at) and (mark.at > 0 or not (panel.x_log if mark.axis == "x" else panel.y_log)):
+            groups.setdefault(mark.name, []).append(mark)
+    entries = []
+    for place, (name, marks) in enumerate(list(groups.items())[:MOST_SERIES]):
+        style = {"color": INK if len(marks) == 1 else FAINT, "lw": 1, "ls": _MARK_DASHES[place % len(_MARK_DASHES)]}
+        for mark in marks[:MOST_MARKS]:
+            rule = (axes.axvline if mark.axis == "x" or has_bars(panel) else axes.axhline)(mark.at, **style)
+        part = f" (the first {MOST_MARKS} of {len(marks):,})" if len(marks) > MOST_MARKS else ""
+        if name:
+            entries.append((rule, name_of(name) + (f": {shown(float(mark.at), 4)}" if len(marks) == 1 else part)))
+    return entries
+
+
+def _bands(axes: Axes, best: float) -> None:
+    low, high = axes.get_ylim()
+    edges = [low, best, 10 * best, 100 * best, 1000 * best, high]
+    to_height = axes.transScale + axes.transLimits
+    x = axes.get_xlim()[1]
+    for place, name in enumerate(("SIL 4", "SIL 3", "SIL 2", "SIL 1", "no SIL")):
+        bottom, top = max(low, edges[place]), min(high, edges[place + 1])
+        if bottom < top:
+            axes.axhspan(bottom, top, fc="#e6ecf3" if place % 2 else "#f8fafc", ec="#aab5c1", lw=0.5, zorder=0)
+            start, end = (to_height.transform((x, level))[1] for level in (bottom, top))
+            if end - start > 0.05:
+                axes.text(1.008, (start + end) / 2, name, transform=axes.transAxes, va="center", color=FAINT)
+    axes.set_ylim(low, high)
