@@ -14,7 +14,12 @@ def add(top: Top, result: GateResult) -> GateResult:
     if not top.has_data or is_bounded(top):
         raise BudgetError("nodes", too_large)
     found = bounds(
-        solution.logic.circuit, top.literal, *solution.at_mission_time, budget=run.budget, fixed=solution.certain
+        solution.logic.circuit,
+        top.literal,
+        *solution.at_mission_time,
+        budget=run.budget,
+        fixed=solution.certain,
+        cut_sets=run.options.cut_sets,
     )
     if found.lower <= 0 and found.upper >= 1:
         raise BudgetError("nodes", f"{too_large}, and no bounds were found within them")
@@ -22,7 +27,7 @@ def add(top: Top, result: GateResult) -> GateResult:
         None,
         f"{too_large}, so its probability is given as bounds; raise --node-limit or --memory-limit to tighten them",
     )
-    leading = [named_set(top, members, chance) for chance, members in found.cut_sets[: run.options.cut_sets]]
+    leading = [named_set(top, members, chance) for chance, members in found.cut_sets]
     return result.replace(
         method="bounds",
         lower=found.lower,

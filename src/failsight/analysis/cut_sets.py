@@ -1,12 +1,12 @@
 """Minimal cut sets, path sets and prime implicants, and the verdict on single faults."""
 
-import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.result import Figures
 from failsight.analysis.solution import Chances, Top, within_size
 from failsight.engines import boolean
+from failsight.engines.boolean.cut_sets import set_probability
 from failsight.model.problems import listing, refusal
 
 FOLDED_NOTE = "Events of probability exactly 0 or 1 were folded in, as keeping them was too costly: {} omit them."
@@ -92,7 +92,7 @@ def stream(top: Top, family: boolean.CutSets, chances: Chances | None) -> Iterat
     for count, members in enumerate(family):
         if not count % 10_000:
             top.run.budget.tick(f"Listing cut set {count:,} of {family.count:,}")
-        yield (math.prod(map(chances[0].__getitem__, members)) if chances else None), _names(top, members)
+        yield (set_probability(members, *chances) if chances else None), _names(top, members)
 
 
 def _kept(top: Top, family: boolean.CutSets, chances: Chances | None) -> boolean.CutSets:

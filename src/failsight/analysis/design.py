@@ -73,7 +73,9 @@ def sweep(question: Sweep, run: Run) -> SweepResult:
     if question.between is not None:
         spaced = np.geomspace if question.scale == "log" else np.linspace
         # Rounding in the spacing must not turn a whole number of copies into a fraction.
-        values = np.array([float(f"{each:.14g}") for each in spaced(*values, question.points or _DEFAULT_POINTS)])
+        values = np.array(
+            [float(f"{each:.14g}") for each in spaced(values[0], values[1], question.points or _DEFAULT_POINTS)]
+        )
     subjects = several(question.of)
     readings = read_all(question, [Case(subjects, {question.vary: number(each, dimension)}) for each in values], run)
     table = np.array([reading.figures for reading in readings])

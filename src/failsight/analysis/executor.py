@@ -102,7 +102,8 @@ def _on_workers(function: Callable[[J], Any], jobs: Sequence[J], workers: int, t
         while len(values) < len(jobs):
             with _deaf_to_interrupts():
                 while idle and waiting:
-                    running[idle[-1].submit(function, jobs[waiting[-1]])] = waiting.pop(), idle.pop()
+                    index, pool = waiting.pop(), idle.pop()
+                    running[pool.submit(function, jobs[index])] = index, pool
             tick(len(values))
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 index, pool = running.pop(future)
@@ -137,7 +138,7 @@ def _on_cluster(function: Callable[[J], Any], jobs: Sequence[J], address: str, t
             tick(len(futures) - len(pending))
             if client.status != "running":
                 break
-            with suppress(TimeoutError):
+            with suppress(TimeoutError), client.as_current():
                 wait(pending[:1], timeout=_POLL_SECONDS)
         values: list[Any] = []
         for future in futures:

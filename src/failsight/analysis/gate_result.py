@@ -71,6 +71,7 @@ class GateResult(Result):
     mean_group_importance: Mapping[str, GroupImportance] | None = None
 
     phases: Mapping[str, Phase] | None = None
+    phase_mean: Mapping[str, float] | None = None
     uncertainty: Uncertainty | None = None
     generated: Generated | None = None
     curve: Curve | None = None

@@ -27,17 +27,19 @@ class Question(NamedTuple):
 
 def _may_be_a_chain(top: Top) -> bool:
     """Whether a Markov chain stands behind it, or could tell more about its repairs than the diagram does."""
-    if "chain" in top.solution.lowered.features:
+    run = top.run
+    if "chain" in top.solution.lowered.features or run.options.simulate or run.asked_for("steady"):
         return top.has_data
-    return top.has_data and top.restored and (top.run.wants("mttf") or top.run.wants("steady"))
+    return top.has_data and (run.wants("mttf") or run.wants("steady")) and top.varies and not top.irreversible
 
 
 QUESTIONS = (
     Question("analysis.probability:add", ("probability",)),
-    Question("analysis.cut_sets:add", ("cut-sets",), lambda top: True),
-    Question("analysis.importance:add", ("importance",)),
+    Question("analysis.cut_sets:add", ("cut-sets",), lambda top: not top.is_chain),
+    Question("analysis.chain_cut_sets:add", ("cut-sets",), lambda top: top.is_chain),
+    Question("analysis.importance:add", ("importance",), lambda top: top.has_data and not top.is_chain),
     Question("analysis.over_time:add", ("curve",)),
-    Question("analysis.chain_measures:add", ("probability", "curve", "steady", "mttf"), _may_be_a_chain),
+    Question("analysis.chain_measures:add", PARTS, _may_be_a_chain),
     Question("analysis.life:add", ("mttf",), lambda top: top.has_data and top.varies),
     Question("analysis.states:add", PARTS, lambda top: "states" in top.solution.lowered.features),
     Question("analysis.phases:add", PARTS, lambda top: "alignments" in top.run.model.sections),

@@ -11,10 +11,8 @@ from failsight.lowering.logic import BasicEvent
 
 
 def add(top: Top, result: GateResult) -> GateResult:
-    if result.mttf is not None or top.restored:
+    if result.mttf is not None or not top.irreversible:
         return result
-    if not top.irreversible:
-        return result.noting("There is no MTTF: the logic is not monotone, so a further failure can end the top event.")
     moments = _moments(top, lambda event: event.law)
     best = _moments(top, optimistic_law) if is_bounded(top) else moments
     if moments is None or best is None:
@@ -31,7 +29,8 @@ def _moments(top: Top, law_of: Callable[[BasicEvent], Law | None]) -> tuple[floa
     if only is not None and (own := only.moments()) is not None:
         return own
     limits = [(0.0, 1.0) if law is None else law.final() for law in laws]
-    if top.diagram.probability(*([float(pair[side]) for pair in limits] for side in (0, 1)), top.root)[1] > 0:
+    failed, sound = ([float(pair[side]) for pair in limits] for side in (0, 1))
+    if top.diagram.probability(failed, sound, top.root)[1] > 0:
         # It may last for ever.
         return math.inf, math.inf
     import numpy as np
@@ -46,6 +45,6 @@ def _moments(top: Top, law_of: Callable[[BasicEvent], Law | None]) -> tuple[floa
         return np.concatenate([top.diagram.probabilities(*table.at(run))[1][top.root] for run in table.batches(times)])
 
     try:
-        return life_moments(survival, {kink for law in top.laws for kink in law.jumps(math.inf)})
+        return life_moments(survival, {kink for law in top.laws for kink in law.jumps(math.inf)}, top.noise)
     except DivergenceError:
         return None

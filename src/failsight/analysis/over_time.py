@@ -59,6 +59,7 @@ def add(top: Top, result: GateResult) -> GateResult:
     frequency = Frequency(top) if top.varies else None
     if frequency is not None and frequency.unknown is not None:
         result, frequency = result.noting(f"The failure frequency was left out: {frequency.unknown}."), None
+    result = result.noting(*frequency.notes) if frequency is not None else result
     timeline = Timeline(top, frequency)
     steps = _POINTS_PER_PIECE * len(timeline.jumps) * (top.diagram.nodes + 30 * len(top.events))
     if steps > _COSTLY_STEPS and not top.run.asked_for("curve"):
@@ -148,6 +149,8 @@ def _add_frequency_figures(timeline: Timeline, result: GateResult, curve: Curve)
     result = result.replace(mean_frequency=mean_frequency, sil_high_demand=high_demand_band(mean_frequency))
     if any(law.constant and law.at(0.0)[0] > 0 for law in top.laws):
         result = result.noting("Events with a fixed probability are states, not occurrences: they add no frequency.")
+    if any(law.leaps for law in top.laws) and not top.is_chain:
+        result = result.noting("The frequency leaves out failures at fixed instants, as when a test takes a part out.")
     if top.irreversible:
         return result
     jumpy = bool(len(timeline.jumps))

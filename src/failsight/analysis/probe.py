@@ -11,7 +11,7 @@ from failsight.model.definitions import Setting
 from failsight.model.design import MISSION_TIME, Question, several
 from failsight.model.expression import PERIOD, Expression
 from failsight.model.problems import Problem
-from failsight.model.units import UNSTATED, dimension_of
+from failsight.model.units import dimension_of
 
 
 class Case(NamedTuple):
@@ -50,10 +50,11 @@ class Probe:
         return Reading(figures, weakest(*(result.method for result in results)), tuple(run.warnings))
 
     def _mission_time(self, setting: Setting, run: Run) -> float:
-        is_time = isinstance(setting, Expression) and 1 in (dimension_of(setting, lambda _: None) or UNSTATED)
-        if not (isinstance(setting, Expression) and is_time) or run.values.number(setting) < 0:
-            raise self.question.refusal(f"{MISSION_TIME} must be {PERIOD.noun}, such as {PERIOD.example}")
-        return run.values.number(setting)
+        if isinstance(setting, Expression) and not run.values.traits(setting).timed:
+            dimension = dimension_of(setting, lambda _: None)
+            if (dimension is None or 1 in dimension) and run.values.number(setting) >= 0:
+                return run.values.number(setting)
+        raise self.question.refusal(f"{MISSION_TIME} must be {PERIOD.noun}, such as {PERIOD.example}")
 
     def _figure(self, subject: str, result: Result, path: str) -> float:
         try:

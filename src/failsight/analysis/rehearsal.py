@@ -1,9 +1,11 @@
 """Finds the faults that show only when a model is lowered, without solving it."""
 
+from failsight.analysis.gates import lower_top
 from failsight.analysis.options import Options
 from failsight.analysis.run import Run
 from failsight.engines.budget import BudgetError
 from failsight.model.definitions import Definitions
+from failsight.model.late import resolve
 from failsight.model.problems import ModelError, Problem
 
 _SMALL_CHAIN = 20_000
@@ -14,9 +16,14 @@ def rehearse(model: Definitions) -> list[str]:
     run = Run(model, Options(state_limit=_SMALL_CHAIN))
     errors: list[Problem] = []
     generated = [name for name, element in model.named.items() if element.is_input and name not in model.gates]
-    for name in (*model.tops(), *(name for name in generated if name not in model.sections.get("components", ()))):
+    trees = model.sections.get("event_trees", {})
+    components = model.sections.get("components", {})
+    for name in (*model.tops(), *(name for name in generated if name not in components), *trees):
         try:
-            run.lower([name]).signal(name)
+            if name in trees:
+                resolve("lowering.event_trees:lower")(trees[name], run.lower)
+            else:
+                lower_top(run, name)
         except ModelError as error:
             errors += error.problems
         except BudgetError:

@@ -1,11 +1,13 @@
-"""Reads options from text or from Python values, and refuses those that are wrong or would have no effect."""
+"""Reads options from text or from Python values, and refuses those that are wrong."""
 
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
 
 from failsight.analysis.options import PARTS, Options
+from failsight.analysis.result import Result
+from failsight.model.definitions import Definitions
 from failsight.model.expression import PERIOD, Expression, Kind, QuantityError
 from failsight.model.problems import Source, listing, refusal, suggestion
 from failsight.model.record import FrozenMap
@@ -19,7 +21,7 @@ _NEEDS_PART = {
 
 def read_options(given: Mapping[str, Any], spelt: Callable[[str], str] = str) -> Options:
     """`spelt` gives an option's name as the user knows it."""
-    values = {}
+    values: dict[str, Any] = {}
     for name, value in given.items():
         if value is not None and value is not False:
             try:
@@ -27,17 +29,32 @@ def read_options(given: Mapping[str, Any], spelt: Callable[[str], str] = str) ->
             except (ValueError, TypeError, OverflowError) as error:
                 raise refusal(Source(spelt(name)), str(error)) from None
     options = Options(**values)
-    for name, part in _NEEDS_PART.items():
-        if name in values and options.only is not None and part not in options.only:
-            raise refusal(Source(spelt(name)), f"this has no effect unless {spelt('only')} includes {part}")
     if "jobs" in values and "scheduler" in values:
         raise refusal(Source(spelt("jobs")), f"give this or {spelt('scheduler')}; a cluster brings its own workers")
     return options
 
 
+def idle_options(options: Options, model: Definitions, results: Mapping[str, Result]) -> Iterator[tuple[str, str]]:
+    """Each option that was given but changed nothing, with the reason."""
+    given = vars(options)
+    for name, part in _NEEDS_PART.items():
+        if name in given and options.only is not None and part not in options.only:
+            yield name, f"--only does not include {part}"
+    if options.simulate and not any(getattr(result, "simulation", None) for result in results.values()):
+        yield "simulate", "no result comes from a Markov chain that could be simulated"
+    for name in ("samples", "seed", "sampling"):
+        if (
+            name in given
+            and "uncertainty" not in (options.only or ())
+            and not (options.simulate and name != "sampling")
+        ):
+            figures = " ".join(str(getattr(element, "figure", "")) for element in model.elements)
+            if "uncertainty" not in figures:
+                yield name, "uncertainty is sampled only if --only includes it"
+
+
 def constant(value: object, kind: Kind) -> float:
     """The value of a quantity that uses no parameters."""
-    from failsight.model.definitions import Definitions
     from failsight.model.notation import parse
     from failsight.model.units import dimension_of
     from failsight.model.values import Values

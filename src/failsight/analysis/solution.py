@@ -10,6 +10,7 @@ from failsight.engines.boolean import Diagram, solve
 from failsight.engines.budget import Budget, BudgetError
 from failsight.lowering.laws.base import Law, certainty
 from failsight.lowering.logic import BasicEvent, Logic
+from failsight.model.late import resolve
 
 if TYPE_CHECKING:
     from failsight.lowering.laws.table import LawTable
@@ -120,8 +121,20 @@ class Top:
         return self.diagram.probability(*self.solution.at_mission_time, self.root)[0]
 
     @cached_property
+    def is_chain(self) -> bool:
+        """Whether one Markov chain stands for all of it, so that the diagram has nothing to tell of its structure."""
+        variables = self.solution.logic.circuit.variables
+        return len(self.events) == 1 and all(
+            event.chain_states and self.literal == variables[index] for index, event in self.events.items()
+        )
+
+    @cached_property
     def varies(self) -> bool:
         return not all(law.constant for law in self.laws)
+
+    @property
+    def noise(self) -> float:
+        return max((law.noise for law in self.laws), default=0.0)
 
     @cached_property
     def restored(self) -> bool:
@@ -131,4 +144,8 @@ class Top:
     @cached_property
     def irreversible(self) -> bool:
         """Whether it stays failed once it has failed, so that 1 − Q is its reliability."""
-        return not self.restored and (self.solution.lowered.irreversible or self.diagram.monotone(self.root))
+        if self.restored:
+            return False
+        if self.solution.lowered.irreversible or self.diagram.monotone(self.root):
+            return True
+        return "states" in self.solution.lowered.features and bool(resolve("analysis.frequency:never_mends")(self))

@@ -9,8 +9,9 @@ import numpy as np
 from failsight.analysis.frequency import Frequency
 from failsight.analysis.solution import Chances, Top
 from failsight.engines.quadrature import Array, Integral, graded, integrate
-from failsight.lowering.laws.base import MAX_JUMPS, SAME_INSTANT, TooManyJumpsError
+from failsight.lowering.laws.base import MAX_JUMPS, TooManyJumpsError
 from failsight.lowering.laws.table import jumps_of
+from failsight.model.maths import SAME_INSTANT
 from failsight.model.problems import refusal
 
 _ZOOMS, _POINTS_PER_ZOOM = 5, 17
@@ -58,7 +59,7 @@ class Timeline:
 
         if self.end == 0:
             return Integral(np.zeros(1), np.ones(1), integrands(np.zeros(1)), np.ones(2, dtype=bool))
-        integral = integrate(integrands, self._edges())
+        integral = integrate(integrands, self._edges(), self.top.noise)
         return integral._replace(weights=integral.weights / self.end)
 
     def _edges(self) -> Array:

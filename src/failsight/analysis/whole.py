@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from failsight.analysis.options import Options
 from failsight.analysis.result import Figures, Result, plain
 from failsight.analysis.run import ANALYSES, CutSetSink, Run, budget_for
+from failsight.analysis.settings import idle_options
 from failsight.model.definitions import Definitions
 from failsight.model.late import resolve
 from failsight.model.problems import Source, refusal, suggestion
@@ -49,6 +50,10 @@ def analyze(
     run = Run(model, options, budget_for(options, progress))
     run.cut_set_sink = cut_set_sink
     results = {name: run.result(name) for name in subjects(model, options)}
+    if options.top is None and len(model.sections.get("event_trees", ())) > 1:
+        results |= resolve("analysis.outcomes:totals")(run, results)
+    for name, reason in idle_options(options, model, results):
+        run.warn(Source("--" + name.replace("_", "-")), f"this has no effect: {reason}")
     # Sections such as second_fault carry verdicts of their own, so judging is not tied to `requirements`.
     judged = "requirements" in model.sections or any(result.carries_verdicts for result in results.values())
     verdicts = resolve("analysis.requirements:judge")(run, results) if judged else ()

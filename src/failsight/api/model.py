@@ -177,7 +177,7 @@ class Model:
         _warn(convert(self._definitions(), os.fspath(path), generate=False))
 
     def convert(self, path: Path, *, chain: str | None = None) -> None:
-        """As `failsight convert`: like `save`, with generated trees written out, or else the Markov chain of `chain`."""
+        """As `failsight convert`: like `save`, but with generated trees written out, or the chain of `chain`."""
         _warn(convert(self._definitions(), os.fspath(path), chain=chain))
 
     def pictures(self) -> Mapping[str, "Picture"]:

@@ -67,14 +67,17 @@ def cofactor(circuit: Circuit, root: int, nodes: Iterable[int], fixed: Mapping[i
         kind, number, literals = circuit.nodes[node]
         if changed.keys().isdisjoint(map(abs, literals)):
             continue
-        inputs = list(map(new, literals))
-        if kind == AND:
-            changed[node] = circuit.all_of(inputs)
-        elif kind == AT_LEAST:
-            changed[node] = circuit.at_least(number, inputs)
-        else:
-            changed[node] = circuit.xor(*inputs) if kind == XOR else circuit.choice(*inputs)
+        changed[node] = gate_like(circuit, kind, number, list(map(new, literals)))
     return new(root)
+
+
+def gate_like(circuit: Circuit, kind: int, number: int, inputs: Sequence[int]) -> int:
+    """A gate of a node's kind on other inputs."""
+    if kind == AND:
+        return circuit.all_of(inputs)
+    if kind == AT_LEAST:
+        return circuit.at_least(number, inputs)
+    return circuit.xor(*inputs) if kind == XOR else circuit.choice(*inputs)
 
 
 def negated_variables(circuit: Circuit, root: int) -> list[int]:

@@ -36,11 +36,14 @@ class Integral(NamedTuple):
         return np.asarray((self.values * self.weights).sum(axis=1))
 
 
-def integrate(integrands: Callable[[Array], Array], edges: Array) -> Integral:
+def integrate(integrands: Callable[[Array], Array], edges: Array, noise: float = 0.0) -> Integral:
     """Integrate from the first of `edges` to the last. The functions may jump at edges, and are never asked there.
 
-    `integrands` gives one row of values for each function. Each is integrated to about ten digits.
+    `integrands` gives one row of values for each function. Each is integrated to about ten digits, or as far
+    as the relative `noise` in those values allows.
     """
+    resolved, negligible = max(_RESOLVED, noise), max(_NEGLIGIBLE, noise / 10)
+    acceptable = max(_ACCEPTABLE, 100 * noise)
     low, high = edges[:-1], edges[1:]
     spare = 4 * len(low) + 2000
     finished: list[tuple[Array, Array, Array]] = []
@@ -52,7 +55,7 @@ def integrate(integrands: Callable[[Array], Array], edges: Array) -> Integral:
         sizes = np.abs(values) @ _WEIGHTS * half
         errors = np.abs(values @ _TAIL).sum(axis=2) * half
         totals = settled + sizes.sum(axis=1, keepdims=True)
-        split = (errors > np.maximum(_RESOLVED * sizes, _NEGLIGIBLE * totals + 1e-300)).any(axis=0)
+        split = (errors > np.maximum(resolved * sizes, negligible * totals + 1e-300)).any(axis=0)
         split &= half > 1e-13 * np.abs(high)
         spare -= int(split.sum())
         if spare < 0 or not rounds_left:
@@ -67,7 +70,7 @@ def integrate(integrands: Callable[[Array], Array], edges: Array) -> Integral:
     all_nodes, weights = (np.concatenate([part[place] for part in finished]) for place in (0, 1))
     all_values = np.concatenate([part[2] for part in finished], axis=1).reshape(len(settled), -1)
     order = np.argsort(all_nodes, kind="stable")
-    return Integral(all_nodes[order], weights[order], all_values[:, order], (doubt <= _ACCEPTABLE * settled)[:, 0])
+    return Integral(all_nodes[order], weights[order], all_values[:, order], (doubt <= acceptable * settled)[:, 0])
 
 
 def graded(start: float, end: float, finest: float) -> Array:
@@ -80,7 +83,9 @@ class DivergenceError(ArithmeticError):
     """An integral could not be brought to its tolerance."""
 
 
-def life_moments(survival: Callable[[Array], Array], kinks: Iterable[float] = ()) -> tuple[float, float]:
+def life_moments(
+    survival: Callable[[Array], Array], kinks: Iterable[float] = (), noise: float = 0.0
+) -> tuple[float, float]:
     """The mean and the standard deviation of a life, from a survival function that falls to 0."""
     ladder = _ladder(survival)
     if not len(ladder):
@@ -91,7 +96,7 @@ def life_moments(survival: Callable[[Array], Array], kinks: Iterable[float] = ()
         alive = survival(times)
         return np.array([alive, 2 * times * alive])
 
-    integral = integrate(both, edges)
+    integral = integrate(both, edges, noise)
     if not integral.converged.all():
         raise DivergenceError
     mean = float(integral.totals[0])
@@ -106,7 +111,7 @@ def _ladder(survival: Callable[[Array], Array]) -> Array:
     times, alive = np.zeros(0), np.zeros(0)
     for exponent in range(-4, 480, 4):
         # Small steps, since a chain's cost grows with the time that it is asked for.
-        batch = 2.0 ** np.arange(exponent if len(times) else -48, exponent + 4)
+        batch = np.exp2(np.arange(exponent if len(times) else -48, exponent + 4, dtype=np.float64))
         times, alive = np.concatenate([times, batch]), np.concatenate([alive, survival(batch)])
         moments = times * times * alive
         if alive[-1] <= 1e-30 * start and moments[-1] <= 1e-20 * moments.max():

@@ -97,7 +97,7 @@ class Reading:
         key = os.path.realpath(path) if "\0" not in path else path
         if key not in self._files:
             try:
-                self._files[key] = InputFile(path, _read_plain_file(path))
+                self._files[key] = InputFile(path, _read_plain_file(path), named_at is not None)
             except (OSError, ValueError) as error:
                 cause = getattr(error, "strerror", None) or error
                 raise refusal(named_at or Source(path), f"cannot read {path if named_at else 'it'}: {cause}") from None

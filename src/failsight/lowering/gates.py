@@ -63,18 +63,17 @@ def lower_gate(gate: Gate, logic: Logic) -> Signal:
 def lower_formula(formula: Formula | str, logic: Logic) -> Signal:
     if isinstance(formula, str):
         return logic.signal(formula)
-    signal: Signal
     if formula.operator in _STRUCTURES:
-        signal = resolve(_STRUCTURES[formula.operator])(formula, logic)
-        return signal
+        structure: Signal = resolve(_STRUCTURES[formula.operator])(formula, logic)
+        return structure
     if formula.operator not in _BOOLEAN:
         raise refusal(formula.source, f"{formula.operator} depends on the order of failures, and cannot be used here")
     inputs = (
         [lower_formula(each, logic) for each in formula.inputs] if formula.copies is None else _copies(formula, logic)
     )
     if formula.logic != "normal":
-        signal = resolve("lowering.voting:lower_vote")(formula, inputs, logic.circuit)
-        return signal
+        vote: Signal = resolve("lowering.voting:lower_vote")(formula, inputs, logic)
+        return vote
     return Signal(_BOOLEAN[formula.operator](logic.circuit, formula, [each.failed for each in inputs]))
 
 

@@ -12,7 +12,6 @@ from failsight.model.element import Element, HouseEvent
 from failsight.model.graph import inputs_first
 from failsight.model.late import resolve
 from failsight.model.logic import OPERATORS, Formula
-from failsight.model.maths import Numbers
 from failsight.model.problems import Source
 from failsight.model.record import EMPTY, Record
 from failsight.model.values import Values
@@ -69,15 +68,6 @@ class BasicEvent(Record):
     """Where `law` is conditional on a sibling state not holding: the state's own chance, as cut sets show it."""
 
 
-class Transition(NamedTuple):
-    """A change of state of a component that is spread over several variables."""
-
-    before: Mapping[int, bool]
-    """Values of variables, by index."""
-    after: Mapping[int, bool]
-    frequency: Callable[[Numbers], Numbers]
-
-
 class Lowered:
     """What all scopes of one lowering build together."""
 
@@ -88,7 +78,6 @@ class Lowered:
         """Costly things, such as state spaces, that hold for as long as the parameters' values do."""
         self.circuit = Circuit()
         self.events: list[BasicEvent] = []
-        self.transitions: list[Transition] = []
         self.copies: dict[str, int] = {}
         """How many copies of each event there are."""
         self.features: set[str] = set()

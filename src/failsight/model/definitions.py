@@ -19,6 +19,8 @@ class InputFile(NamedTuple):
     path: str
     content: bytes
     """What was read, so that a report can give the hash of exactly that."""
+    included: bool = False
+    """Whether another file named it."""
 
 
 class Definitions(Record):

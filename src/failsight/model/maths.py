@@ -8,6 +8,9 @@ from typing import Any, TypeAlias
 Numbers: TypeAlias = Any
 """A float, or a NumPy array of them over time points or samples."""
 
+SAME_INSTANT = 1e-12
+"""Times closer than this, relatively, are one instant: 3 × 0.1 h is the test at 0.3 h."""
+
 
 def _total(function: Callable[..., float], name: str) -> Callable[..., float]:
     """Give infinity or NaN where `math` would raise, as NumPy does."""
@@ -49,3 +52,10 @@ def maths(*values: Numbers) -> Any:
     import numpy as np
 
     return np
+
+
+def since_last(time: Numbers, first: Numbers, interval: Numbers) -> tuple[Numbers, Numbers]:
+    """How many periodic instants lie before `time`, and the time since the last of them or since the start."""
+    xp = maths(time, first, interval)
+    count = xp.maximum(xp.ceil((time * (1 - SAME_INSTANT) - first) / interval), 0.0)
+    return count, xp.where(count > 0, time - (first + (count - 1) * interval), time)

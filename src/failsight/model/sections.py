@@ -14,6 +14,7 @@ SECTIONS = {
     "dependencies": "model.dependencies:Dependency",
     "standby": "model.standby:Standby",
     "chains": "model.chains:Chain",
+    "types": "model.architectures:UnitType",
     "architectures": "model.architectures:Architecture",
     "safety_functions": "model.safety_functions:SafetyFunction",
     "gates": "model.logic:Gate",

@@ -13,7 +13,6 @@
 import types
 import typing
 from collections.abc import Iterator, Mapping
-from functools import cache
 from typing import Any, Literal, NamedTuple
 
 from failsight.model.element import Element, Refers, Spec
@@ -61,12 +60,16 @@ def shape_of(hint: Any) -> Shape:
     return Shape(_PLAIN[hint]) if hint in _PLAIN else Shape("spec", hint)
 
 
-@cache
+_KEYS: dict[type[Spec], dict[str, Shape]] = {}
+
+
 def keys_of(spec: type[Spec]) -> dict[str, Shape]:
     """The shape of each field that users write. An element's name is not one: it is the key above."""
-    hints = typing.get_type_hints(spec, include_extras=True)
-    hidden = {"source", "lines", "name"} if issubclass(spec, Element) else {"source", "lines"}
-    return {name: shape_of(hints[name]) for name in spec.fields if name not in hidden}
+    if spec not in _KEYS:
+        hints = typing.get_type_hints(spec, include_extras=True)
+        hidden = {"source", "lines", "name"} if issubclass(spec, Element) else {"source", "lines"}
+        _KEYS[spec] = {name: shape_of(hints[name]) for name in spec.fields if name not in hidden}
+    return _KEYS[spec]
 
 
 def quantities_in(spec: Spec) -> Iterator[tuple[str, Expression, Kind]]:

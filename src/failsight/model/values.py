@@ -74,6 +74,10 @@ class Values:
         used = map(self._model.quantity, inputs_first(expression.parameters(), self._uses))
         return [part for whole in (expression, *used) for part in whole.walk()]
 
+    def meaning(self, name: str) -> Expression:
+        """The expression that a parameter stands for."""
+        return self._model.quantity(name)
+
     def _uses(self, name: str) -> list[str]:
         return self._model.quantity(name).parameters()
 

@@ -61,7 +61,7 @@ class Decoder:
     def spec(self, kind: type[S], node: Node, **fixed: Any) -> S:
         shapes = keys_of(kind)
         given = node.value
-        if kind.shorthand is not None and not (isinstance(given, dict) and given.keys() & set(keys_as_written(kind))):
+        if kind.shorthand is not None and given is not None and _is_short(kind, given):
             given = {kind.shorthand.rstrip("_"): node}
         if given is None:
             given = {}
@@ -69,7 +69,7 @@ class Decoder:
             raise self.fault(node, f"expected a mapping with keys such as {listing(keys_as_written(kind), 4)}")
         fields = dict(zip(keys_as_written(kind), shapes, strict=True))
         problems = list(self.unknown_keys(given, fields))
-        values, lines = dict(fixed), {}
+        values, lines = dict(fixed), dict[str, int]()
         for key in filter(fields.__contains__, given):
             lines.update(_lines(fields[key], given[key]))
             try:
@@ -205,6 +205,17 @@ _OPERATORS = {section: operators_of(section) for section in ("gates", "blocks", 
 
 def keys_as_written(kind: type[Spec]) -> list[str]:
     return [field.rstrip("_") for field in keys_of(kind)]
+
+
+def _is_short(kind: type[Spec], given: object) -> bool:
+    """Whether `given` is the value of the shorthand field alone."""
+    if not isinstance(given, dict):
+        return True
+    shape = keys_of(kind)[kind.shorthand or ""]
+    takes_mapping = any(
+        part.form in ("map", "spec") for part in (shape, *(shape.parts if shape.form == "either" else ()))
+    )
+    return takes_mapping and given.keys().isdisjoint(keys_as_written(kind))
 
 
 def _lines(field: str, node: Node) -> Iterator[tuple[str, int]]:

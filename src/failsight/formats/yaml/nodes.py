@@ -4,6 +4,7 @@ Scalars stay as typed. What each means is decided by the key that holds it, so `
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from failsight.model.problems import ModelError, Problem, Source, refusal
@@ -47,16 +48,26 @@ def parse_yaml(text: str, path: str, errors: list[Problem]) -> Node:
     from ruamel.yaml.error import YAMLError
 
     text = text if text.isascii() else text.translate(_SPACES)
+
+    def composed(*, pure: bool) -> Node:
+        composer = _Composer(path)
+        document = composer.compose(YAML(typ="safe", pure=pure).parse(text))
+        errors.extend(composer.errors)
+        return document
+
+    # The C parser is many times quicker, but refuses some of YAML 1.2, such as {label: 10:30}.
+    with suppress(YAMLError, UnicodeError):
+        return composed(pure=False)
     try:
-        return _Composer(path, errors).compose(YAML(typ="safe").parse(text))
-    except (YAMLError, UnicodeError) as error:
+        return composed(pure=True)
+    except (YAMLError, ValueError, OverflowError, AssertionError) as error:
         raise _syntax_error(error, text, path) from None
 
 
 def _syntax_error(error: Any, text: str, path: str) -> ModelError:
     mark = getattr(error, "problem_mark", None)
     if mark is None:
-        line = text.encode(errors="replace").count(b"\n", 0, getattr(error, "position", 0)) + 1
+        line = text.count("\n", 0, getattr(error, "position", 0)) + 1
         return refusal(Source(path, line), f"broken YAML: {getattr(error, 'reason', error)}")
     lines = text.split("\n")
     shown = lines[mark.line] if mark.line < len(lines) else ""
@@ -68,9 +79,9 @@ def _syntax_error(error: Any, text: str, path: str) -> ModelError:
 
 
 class _Composer:
-    def __init__(self, path: str, errors: list[Problem]) -> None:
+    def __init__(self, path: str) -> None:
         self.path = path
-        self.errors = errors
+        self.errors: list[Problem] = []
         self.document = _Frame(Node([], 1), None, 0)
         self.open = [self.document]
         self.anchors: dict[str, _Anchored] = {}

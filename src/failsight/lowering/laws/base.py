@@ -3,14 +3,12 @@
 import math
 from collections.abc import Sequence
 
-from failsight.model.maths import Numbers, is_plain, maths
+from failsight.model.maths import SAME_INSTANT, Numbers, is_plain, maths, since_last  # noqa: F401
 
 Pair = tuple[Numbers, Numbers]
 """The chances of being failed and of being sound. Neither is ever got by subtracting the other from 1."""
 
 FOREVER = 1e300
-SAME_INSTANT = 1e-12
-"""Times closer than this, relatively, are one instant: 3 × 0.1 h is the test at 0.3 h."""
 MAX_JUMPS = 1_000_000
 
 
@@ -29,6 +27,8 @@ class Law:
     settling = math.inf
     """The time constant of the fastest change that follows a jump, for the quadrature to resolve."""
     method = "exact"
+    noise = 0.0
+    """The relative error of its values, below which the quadrature must not refine."""
     stackable = False
     """Whether its float attributes can be columns of an array, so that many laws are evaluated as one."""
     optimistic: "Law | None" = None
@@ -75,13 +75,6 @@ def periodic_instants(first: float, interval: float, horizon: float) -> list[flo
     if count > MAX_JUMPS:
         raise TooManyJumpsError
     return [first + index * interval for index in range(max(0, math.floor(count)))]
-
-
-def since_last(time: Numbers, first: Numbers, interval: Numbers) -> tuple[Numbers, Numbers]:
-    """How many periodic instants lie before `time`, and the time since the last of them or since the start."""
-    xp = maths(time, first, interval)
-    count = xp.maximum(xp.ceil((time * (1 - SAME_INSTANT) - first) / interval), 0.0)
-    return count, xp.where(count > 0, time - (first + (count - 1) * interval), time)
 
 
 class Constant(Law):

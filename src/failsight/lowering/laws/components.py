@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from failsight.lowering.laws.base import SAME_INSTANT, Constant, Law, Pair, decay, periodic_instants, series, since_last
+from failsight.lowering.laws.base import Constant, Law, Pair, decay, periodic_instants, series
 from failsight.lowering.laws.lives import Exponential, life_law
 from failsight.model.components import Behaviour
 from failsight.model.functions import monitored
-from failsight.model.maths import Numbers, maths
+from failsight.model.maths import SAME_INSTANT, Numbers, maths, since_last
 from failsight.model.values import Values
 
 
@@ -114,9 +114,9 @@ def component_law(behaviour: Behaviour, values: Values) -> Law | None:
     """The law of a two-state component, or None if it has no failure data."""
     if behaviour.probability is not None:
         if behaviour.probability.operator != "number" and values.traits(behaviour.probability).timed:
-            from failsight.lowering.laws.written import Written
+            from failsight.lowering.laws.written import written_law
 
-            return Written(behaviour, behaviour.probability, values)
+            return written_law(behaviour, behaviour.probability, values)
         return Constant(values.numbers(behaviour.probability))
     life = life_law(behaviour, values)
     if life is None:

@@ -6,8 +6,8 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 import numpy as np
 
 from failsight.engines.quadrature import Array
-from failsight.lowering.laws.base import MAX_JUMPS, SAME_INSTANT, Constant, Law, TooManyJumpsError
-from failsight.model.maths import Numbers
+from failsight.lowering.laws.base import MAX_JUMPS, Constant, Law, TooManyJumpsError
+from failsight.model.maths import SAME_INSTANT, Numbers
 
 _CELLS_AT_ONCE = 2_000_000
 
@@ -60,10 +60,10 @@ def jumps_of(laws: Sequence[Law], horizon: float) -> Array:
             raise TooManyJumpsError
     times = np.array(sorted(instants))
     distinct = np.diff(times, prepend=-1.0) > 8 * SAME_INSTANT * times
-    return times[distinct & (times >= 0) & (times < horizon * (1 - 8 * SAME_INSTANT))]
+    return np.extract(distinct & (times >= 0) & (times < horizon * (1 - 8 * SAME_INSTANT)), times)
 
 
-def _form(law: Law) -> Hashable:
+def _form(law: Law) -> tuple[object, ...]:
     """What laws must share to be stacked: all but their figures."""
     parts = (
         _form(part) if isinstance(part, Law) else float if isinstance(part, float) else part

@@ -7,6 +7,7 @@ from failsight.report.content import Item
 VIEWS = {
     **dict.fromkeys(("fault_tree", "block", "standby", "chain", "architecture"), "gates"),
     "event_tree": "event_trees",
+    "outcomes": "event_trees",
     "hidden_faults": "hidden_faults",
     "inspection": "inspections",
     "schedule": "schedules",

@@ -1,0 +1,171 @@
+"""Each law against a direct simulation of the component, and against 30-digit arithmetic."""
+
+import math
+
+import mpmath
+import numpy as np
+import pytest
+
+import failsight
+from tests.support import close, error_of, results_of
+
+UNITS = 200_000
+TIMES = [150.0, 310.0, 325.0, 1000.0, 1305.0, 2500.0]
+
+
+def alone(keys, **options):
+    model = failsight.Model(mission_time=2500)
+    model.gate("top", model.component("A", **keys))
+    return model.analyze(**{"only": "probability,curve", **options})["top"]
+
+
+def lives(generator, keys):
+    if "weibull" in keys:
+        law = keys["weibull"]
+        return law.get("location", 0) + law["scale"] * generator.weibull(law["shape"], UNITS)
+    if "bathtub" in keys:
+        return np.min([lives(generator, {"weibull": cause}) for cause in keys["bathtub"]], axis=0)
+    if "gamma" in keys:
+        return generator.gamma(keys["gamma"]["shape"], keys["gamma"]["scale"], UNITS)
+    if "lognormal" in keys:
+        return generator.lognormal(math.log(keys["lognormal"]["median"]), keys["lognormal"]["sigma"], UNITS)
+    return generator.exponential(1 / (keys["rate"] * keys.get("test_coverage", 1)), UNITS)
+
+
+def simulated(keys, time, generator):
+    """The share of many units that is failed at `time`."""
+
+    def fresh():
+        return np.where(generator.random(UNITS) < keys.get("on_demand", 0), 0.0, lives(generator, keys))
+
+    fails_at, down_until = fresh(), np.zeros(UNITS)
+    if "test_interval" in keys:
+        for test in np.arange(keys.get("first_test", keys["test_interval"]), time, keys["test_interval"]):
+            back = test + (fails_at <= test) * keys.get("repair_time", 0)
+            fails_at, down_until = back + fresh(), np.maximum(back, test + keys.get("test_duration", 0))
+        if "test_coverage" in keys:
+            fails_at = np.minimum(
+                fails_at, generator.exponential(1 / (keys["rate"] * (1 - keys["test_coverage"])), UNITS)
+            )
+    elif "repair_time" in keys:
+        while (due := fails_at <= time).any():
+            down_until = np.where(due, fails_at + generator.exponential(keys["repair_time"], UNITS), down_until)
+            fails_at = np.where(due, down_until + lives(generator, keys), fails_at)
+    return np.mean((fails_at <= time) | (down_until >= time))
+
+
+LIVES = [
+    {"weibull": {"shape": 2.5, "scale": 2000}},
+    {"weibull": {"shape": 0.4, "scale": 9000}},
+    {"weibull": {"shape": 1.5, "scale": 1000, "location": 300}},
+    {"lognormal": {"median": 1500, "sigma": 1.2}},
+    {"gamma": {"shape": 3, "scale": 500}},
+    {"bathtub": [{"shape": 0.5, "scale": 1e5}, {"shape": 1, "scale": 1e4}, {"shape": 4, "scale": 3000}]},
+]
+LAWS = [
+    {"rate": 2e-4, "on_demand": 0.02},
+    {"rate": 1e-3, "repair_time": 100, "on_demand": 0.3},
+    {"rate": 2e-4, "test_interval": 1000},
+    {"rate": 2e-4, "test_interval": 1000, "first_test": 300, "repair_time": 24, "on_demand": 0.02},
+    {"rate": 2e-4, "test_interval": 1000, "first_test": 300, "test_duration": 6},
+    {"rate": 2e-4, "test_interval": 1000, "test_coverage": 0.7},
+    *LIVES,
+]
+
+
+@pytest.mark.parametrize("keys", LAWS, ids=str)
+def test_law_matches_simulation(keys):
+    generator = np.random.default_rng(5)
+    for time in TIMES:
+        value = alone(keys, time=time, only="probability").probability
+        # The tested law lets a unit under repair age, which is wrong by at most Q × rate × repair time.
+        allowance = 0.25 * keys["rate"] * keys.get("repair_time", 0) if "test_interval" in keys else 0
+        assert abs(simulated(keys, time, generator) - value) <= 4 * math.sqrt(value * (1 - value) / UNITS) + allowance
+
+
+def survival_of(keys):
+    if "bathtub" in keys:
+        return lambda time: math.prod(survival_of({"weibull": cause})(time) for cause in keys["bathtub"])
+    ((name, law),) = keys.items()
+    return {
+        "weibull": lambda time: mpmath.exp(-((max(time - law.get("location", 0), 0) / law["scale"]) ** law["shape"])),
+        "lognormal": lambda time: mpmath.ncdf(-mpmath.log(time / law["median"]) / law["sigma"]),
+        "gamma": lambda time: mpmath.gammainc(law["shape"], time / law["scale"], regularized=True),
+    }[name]
+
+
+@pytest.mark.parametrize("keys", LIVES, ids=str)
+def test_life_figures_match_mpmath(keys):
+    top, survival = alone(keys, only="curve,mttf", age=1000), survival_of(keys)
+    edges = [0, 1, 300, 2500, 1e4, 1e5, 1e6, 1e7, 1e8, 1e10]
+    with mpmath.workdps(20):
+        mean = mpmath.quad(survival, edges)
+        second = mpmath.quad(lambda time: 2 * time * survival(time), edges)
+        assert top.mttf == close(float(mean))
+        assert top.life_sd == close(float(mpmath.sqrt(second - mean**2)), 1e-8)
+        assert top.mean_probability == close(float(1 - mpmath.quad(survival, edges[:4]) / 2500))
+        assert top.mean_frequency == close(float((1 - survival(2500)) / 2500), 1e-8)
+        assert top.hazard == close(float(-mpmath.diff(survival, 2500) / survival(2500)))
+        assert top.survival.reliability == close(float(survival(3500) / survival(1000)))
+
+
+def test_tiny_figures_keep_their_digits():
+    assert alone({"rate": 1e-25}).mean_probability == close(1.25e-22)
+    assert alone({"rate": 1e-25, "repair_time": 1}).probability == close(1e-25)
+    assert alone({"rate": 0.1}).reliability == close(math.exp(-250))
+    assert alone({"rate": 1e-25}, only="mttf").mttf == close(1e25)
+
+
+def test_a_fast_repair_in_a_long_mission_is_not_missed():
+    top = alone({"rate": 1e-9, "repair_time": "1 min", "on_demand": 0.5}, time="100 yr")
+    assert top.mean_probability == close(1e-9 / 60 + 0.5 / 60 / 876_000, 1e-7)
+    assert (top.max_probability, top.max_time) == (0.5, 0)
+
+
+def test_the_instant_of_a_test_has_the_value_before_it_despite_rounding():
+    assert alone({"rate": 1, "test_interval": 0.1}, time=0.1 * 3).probability == close(-math.expm1(-0.1))
+
+
+def test_the_curve_has_both_sides_of_each_jump():
+    curve = alone({"rate": 1e-4, "test_interval": 1000}).curve
+    assert curve.probability[curve.time == 1000] == pytest.approx([-math.expm1(-0.1), 0], abs=1e-12)
+    assert (curve.time[0], curve.time[-1]) == (0, 2500)
+
+
+def test_a_peak_between_jumps_is_found():
+    text = """
+    mission_time: 5000 h
+    components: {A: {rate: 1e-3}, B: {rate: 1e-3}}
+    gates: {top: {and: [A, {not: B}]}}
+    """
+    top = results_of(text)["top"]
+    assert (top.max_probability, top.max_time) == (close(0.25), close(1000 * math.log(2), 1e-4))
+    assert top.unreliability == close(-math.expm1(-10) / 2)
+
+
+def test_very_many_tests_keep_the_exact_mean_and_say_that_the_curve_is_an_envelope():
+    top = alone({"rate": 1e-3, "test_interval": 0.25})
+    assert top.mean_probability == close(1 + math.expm1(-2.5e-4) / 2.5e-4, 1e-8)
+    assert top.curve.probability.max() == close(-math.expm1(-2.5e-4))
+    assert "envelope" in top.notes[0]
+
+
+def test_millions_of_tests_are_refused():
+    assert "test instants" in error_of("components: {A: {rate: 1e-3, test_interval: 1 s}}\ngates: {top: A}")
+
+
+def test_repair_figures():
+    top = alone({"rate": 1e-3, "repair_time": 10}, repair_within="10 h")
+    assert (top.mtbf, top.mttr) == (close(1010), close(10))
+    assert top.maintainability[0].probability == close(1 - math.exp(-1))
+    assert top.unreliability_bound >= -math.expm1(-2.5)
+
+
+def test_a_system_that_may_last_for_ever():
+    text = "components: {A: {rate: 1e-3}, B: {probability: 0.999}}\ngates: {top: {and: [A, B]}}"
+    assert results_of(text)["top"].mttf == math.inf
+
+
+@pytest.mark.parametrize(("probability", "level"), [(1e-6, 4), (1e-5, 4), (1e-4, 3), (9.9e-3, 2), (1e-2, 1), (0.1, 0)])
+def test_sil_bands_include_their_lower_end(probability, level):
+    assert alone({"probability": probability}).sil == level
