@@ -72,7 +72,7 @@ class _Generator:
         count = size - votes + 1 if masking else votes
         formula = at_least(count, (self._input(feeder, function.runs_on) for feeder in function.inputs))
         formula = formula.replace(logic=function.logic or "normal")
-        # A voter that comes to need fewer votes to act needs as many as before to stay at rest, and the other way round.
+        # A voter that needs fewer votes to act needs as many as before to stay at rest, and the other way round.
         if function.logic == "adaptive" and masking == (function.degrade == "toward_rest"):
             formula = formula.replace(threshold="lowered")
         label = f"The {votes}-out-of-{size} vote of {name} on {function.runs_on} {self.effect}"

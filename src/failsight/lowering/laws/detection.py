@@ -181,7 +181,7 @@ def state_variables(behaviour: Behaviour, values: Values) -> list[StateVariable]
         laws = _aged(behaviour, values)
     formulas = state_formulas.conditional_chances(behaviour, list(laws))
     return [
-        StateVariable(state, law, own if place else None, formulas and Behaviour(probability=formulas[place]))
+        StateVariable(state, law, own if place else None, Behaviour(probability=formulas[place]) if formulas else None)
         for place, (state, (law, own)) in enumerate(laws.items())
     ]
 

@@ -23,7 +23,7 @@ def view(result: GateResult) -> Iterator[Item]:
 
 def _state_items(states: Mapping[str, StateFigures]) -> Iterator[Item]:
     rows = [
-        (name, each.probability, each.mean_probability, each.max_probability, each.cut_sets and each.cut_sets.count)
+        (name, each.probability, each.mean_probability, each.max_probability, each.figure("cut_sets/count"))
         for name, each in states.items()
     ]
     yield Table("By state", ("State", "Probability", "Mean", "Peak", "Cut sets"), rows)
