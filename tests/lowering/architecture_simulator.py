@@ -25,9 +25,9 @@ class Simulator:
         """Each mode of the unit that is injected and has an effect here, with its channel and state."""
         for (where, name, channel), state in faults.items():
             mode = self.rules(where)["modes"][name]
-            if where == unit and mode.get("effect", "both") in ("both", self.plant["failure"]):
-                if "linked_to" not in mode or self.linked(unit, mode["linked_to"]):
-                    yield mode, channel, state
+            applies = where == unit and ("linked_to" not in mode or self.linked(unit, mode["linked_to"]))
+            if applies and mode.get("effect", "both") in ("both", self.plant["failure"]):
+                yield mode, channel, state
 
     def troubles(self, unit, channel, faults):
         """The states of all faults that a signal on that channel of the unit suffers."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from failsight.analysis.solution import Top, cheap, within_size
-from failsight.engines.boolean import Diagram, solve
+from failsight.engines.boolean import Crossings, Diagram, solve
 from failsight.engines.budget import Budget
 from failsight.engines.circuits import cofactor, cone, negated_variables
 from failsight.engines.quadrature import Array
@@ -17,7 +17,7 @@ _CHEAP_GATES = 1_000_000
 """How many gates may be rebuilt for a figure that was not asked for by name."""
 
 AT_INSTANTS = (
-    "A check, a test or a renewal can itself start the top event. Frequencies leave out what happens at such fixed "
+    "A check, a test or a renewal may itself start the top event. Frequencies leave out what happens at such fixed "
     "instants; the curve of the probability shows it."
 )
 
@@ -34,12 +34,15 @@ class Frequency:
 
     That sum is the whole frequency only for monotone logic. Elsewhere it subtracts the failures that end the top
     event, and misses the repairs that start it. Both are put right with the chance that an event's failure takes
-    the top from true to false, which needs a diagram of its own.
+    the top from true to false. One pass gives that for all independent events. A component with exclusive states
+    enters each only from sound, which takes a diagram for each state.
     """
 
     def __init__(self, top: Top) -> None:
         self.top = top
-        self._failures: list[Change] = []
+        self._independent: list[Change] = []
+        self._exclusive: list[Change] = []
+        self._crossings: Crossings | None = None
         self._mending: Diagram | None = None
         self.unknown: str | None = self._prepare()
         """Why the frequency cannot be given, if it cannot."""
@@ -51,23 +54,34 @@ class Frequency:
                 return f"the law of {event.name!r} does not say how often it fails"
         if top.irreversible or top.solution.lowered.irreversible or top.diagram.monotone(top.root):
             return None
-        self._failures = _opposing_failures(top)
-        if not self._failures:
-            return None
+        for change in _opposing_failures(top):
+            if not _waits_for_check(top, change.variable):
+                (self._exclusive if change.context else self._independent).append(change)
         asked = top.run.asked_for("curve")
-        if (roots := _effects(top, self._failures, ends=True, whatever_the_cost=asked)) is not None:
-            self._mending = _solved(top, roots, top.run.budget if asked else cheap(top.run.budget))
-        if self._mending is not None:
+        if self._correct(top.run.budget if asked else cheap(top.run.budget), whatever_the_cost=asked):
             return None
         if asked:
             return "the logic is not monotone, and the exact method does not fit the limits on nodes and memory"
         return "the logic is not monotone, which makes it costly for a tree of this size. Ask for it with --only curve"
 
+    def _correct(self, budget: Budget, *, whatever_the_cost: bool) -> bool:
+        """Build what the corrections need, and return whether it fits."""
+        top = self.top
+        if self._independent:
+            self._crossings = within_size(lambda: top.diagram.crossings(top.root, budget=budget))
+            if self._crossings is None:
+                return False
+        if self._exclusive:
+            roots = _effects(top, self._exclusive, ends=True, whatever_the_cost=whatever_the_cost)
+            self._mending = _solved(top, roots, budget) if roots else None
+        return self._mending is not None or not self._exclusive
+
     @property
     def notes(self) -> list[str]:
         """What a reader of the frequency must know."""
         top = self.top
-        stepping = [each for each in self._failures if _is_renewed(top, each.variable)]
+        stepping = [] if top.irreversible or top.diagram.monotone(top.root) else _opposing_failures(top)
+        stepping = [each for each in stepping if _is_renewed(top, each.variable)]
         if _can_happen(top, stepping, ends=True) or _can_happen(top, list(_checks(top)), ends=False):
             return [AT_INSTANTS]
         return []
@@ -77,13 +91,15 @@ class Frequency:
         laws = self.top.solution.laws
         failures = laws.frequency(times)
         probability, availability, frequency = self.top.diagram.slopes(failed, sound, failures, self.top.root)
+        if self._crossings is not None:
+            rows, rates = [each.variable for each in self._independent], np.zeros_like(failures)
+            rates[rows] = failures[rows] + laws.repair_frequency(times)[rows]
+            frequency = frequency + self._crossings.mending(failed, sound, rates)
         if self._mending is not None:
-            flows = failures + laws.repair_frequency(times)
-            for index, _ in self._failures:
-                if isinstance(law := self.top.events[index].law, AgeingState):
-                    flows[index] = law.inflow(times)
-            mending = self._mending.probabilities(failed, sound)[0]
-            frequency = frequency + (mending * flows[[each.variable for each in self._failures]]).sum(axis=0)
+            for change, chance in zip(self._exclusive, self._mending.probabilities(failed, sound)[0], strict=True):
+                law = self.top.events[change.variable].law
+                assert isinstance(law, AgeingState)
+                frequency = frequency + chance * law.inflow(times)
         return probability, availability, np.maximum(frequency, 0.0)
 
 

@@ -73,12 +73,36 @@ def ratio(top: float, bottom: float) -> float | None:
     return top / bottom if bottom else (math.inf if top else None)
 
 
+def measure(terms: Terms, total: float, label: str | None) -> Importance:
+    return Importance(
+        probability=terms.probability,
+        birnbaum=terms.birnbaum,
+        fussell_vesely=terms.caused / total if total else None,
+        diagnosis=terms.joint / total if total else None,
+        raw=ratio(terms.failed, total),
+        rrw=ratio(total, terms.sound),
+        sensitivity=ratio(terms.raised, terms.lowered),
+        label=label,
+    )
+
+
+def measure_group(terms: GroupTerms, total: float) -> GroupImportance:
+    return GroupImportance(
+        raw=ratio(terms.failed, total), rrw=ratio(total, terms.sound), sensitivity=ratio(terms.raised, terms.lowered)
+    )
+
+
+def diagram_and_variables(top: Top) -> tuple[Diagram, list[int]]:
+    """The diagram that keeps the certain events, or else the folded one and the events that remain in it."""
+    if top.solution.unfolded is not None:
+        return top.solution.unfolded, list(top.events)
+    certain = top.solution.certain
+    return top.diagram, [index for index in top.events if not any(each in certain for each in _siblings(top, index))]
+
+
 def add(top: Top, result: GateResult) -> GateResult:
-    diagram = top.solution.unfolded or top.diagram
-    variables = list(top.events)
+    diagram, variables = diagram_and_variables(top)
     if diagram is not top.solution.unfolded:
-        certain = top.solution.certain
-        variables = [index for index in variables if not any(each in certain for each in _siblings(top, index))]
         result = result.noting(FOLDED_NOTE.format("the importance tables"))
     measurer = Measurer(top, diagram, variables)
     events, groups = measurer.measures(*measurer.terms(top.solution.at_mission_time))
@@ -132,28 +156,9 @@ class Measurer:
     ) -> tuple[dict[str, Importance], dict[str, GroupImportance]]:
         """Events come with the largest contributors first."""
         ranked = sorted(zip(self.variables, events, strict=True), key=lambda pair: (-pair[1].caused, -pair[1].birnbaum))
-        by_event = {
-            self.top.events[index].name: Importance(
-                probability=terms.probability,
-                birnbaum=terms.birnbaum,
-                fussell_vesely=terms.caused / total if total else None,
-                diagnosis=terms.joint / total if total else None,
-                raw=ratio(terms.failed, total),
-                rrw=ratio(total, terms.sound),
-                sensitivity=ratio(terms.raised, terms.lowered),
-                label=self.top.events[index].label,
-            )
-            for index, terms in ranked
-        }
-        by_group = {
-            name: GroupImportance(
-                raw=ratio(terms.failed, total),
-                rrw=ratio(total, terms.sound),
-                sensitivity=ratio(terms.raised, terms.lowered),
-            )
-            for name, terms in zip(self.groups, groups, strict=True)
-        }
-        return by_event, by_group
+        named = self.top.events
+        by_event = {named[index].name: measure(terms, total, named[index].label) for index, terms in ranked}
+        return by_event, {name: measure_group(terms, total) for name, terms in zip(self.groups, groups, strict=True)}
 
 
 def _scaled(chance: float) -> tuple[float, float]:

@@ -30,7 +30,7 @@ WORN = "weibull: {shape: 2, scale: 2000}, diagnostic_coverage: 0.5"
 LAWS = [
     # keys, time, detected, failed in all
     ("probability: 0.1, diagnostic_coverage: 0.8", 5, 0.08, 0.1),
-    ("probability: time / 1000 h, diagnostic_coverage: 0.8", 100, 0.08, 0.1),
+    ("probability: time / 1e4 h, diagnostic_coverage: 0.8", 1000, 0.08, 0.1),
     (K, 1250, 0.75 * lost(1e-4, 1250), lost(1e-4, 1250)),
     ("rate: 1e-15, diagnostic_coverage: 0.99", 1, 0.99e-15, 1e-15),
     (f"{K}, diagnostic_interval: 100", 1200, 0.75 * lost(1e-4, 1100), lost(1e-4, 1200)),
@@ -71,7 +71,7 @@ LAWS = [
 
 @pytest.mark.parametrize(("keys", "time", "detected", "failed"), LAWS)
 def test_closed_forms(keys, time, detected, failed):
-    result = results_of(watched(keys), time=time)["top"]
+    result = results_of(watched(keys), time=time, only="probability,curve")["top"]
     assert (result.detected, result.undetected) == (close(detected), close(failed - detected))
     assert result.probability == close(failed)
     assert result.by_state["undetected"].curve.probability[-1] == close(failed - detected)

@@ -11,19 +11,17 @@ from typing import NamedTuple
 from failsight.lowering.laws import state_formulas
 from failsight.lowering.laws.base import (
     MAX_JUMPS,
-    SAME_INSTANT,
     Constant,
     Law,
     Pair,
     TooManyJumpsError,
     periodic_instants,
-    since_last,
 )
 from failsight.lowering.laws.components import component_law
 from failsight.lowering.laws.lives import Exponential, LifeLaw, life_law
 from failsight.model.components import DETECTED, UNDETECTED, Behaviour
 from failsight.model.expression import call
-from failsight.model.maths import Numbers, is_plain, maths
+from failsight.model.maths import SAME_INSTANT, Numbers, is_plain, maths, since_last
 from failsight.model.values import Values
 
 _CHECKS_IN_A_LIFE = 20_000

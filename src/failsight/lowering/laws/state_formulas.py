@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from failsight.lowering.laws.base import SAME_INSTANT
 from failsight.model.components import DETECTED, UNDETECTED, Behaviour
 from failsight.model.expression import TIME, Expression, call, number
 from failsight.model.lives import Weibull
+from failsight.model.maths import SAME_INSTANT
 
 MAX_STATES_SPELT = 200
 """Each state's expression names all earlier ones, so their size grows with the square of this."""
