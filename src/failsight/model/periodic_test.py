@@ -6,10 +6,7 @@ number of tests by squaring. Nothing is subtracted, so small probabilities keep 
 
 from typing import Any, NamedTuple
 
-from failsight.model.maths import Numbers, maths
-
-SAME_INSTANT = 1e-12
-"""Times closer than this, relatively, are one instant: 3 × 0.1 h is the test at 0.3 h."""
+from failsight.model.maths import SAME_INSTANT, Numbers, since_last
 
 Shares = tuple[Numbers, Numbers, Numbers]
 """The chances of being sound, failed unseen and in repair."""
@@ -34,13 +31,6 @@ class Schedule(NamedTuple):
     """The chance that one test finds a failure."""
     botched: Numbers = 0.0
     """The chance that it comes back from a repair failed."""
-
-
-def since_last(time: Numbers, first: Numbers, interval: Numbers) -> tuple[Numbers, Numbers]:
-    """How many periodic instants lie before `time`, and the time since the last of them or since the start."""
-    xp = maths(time, first, interval)
-    count = xp.maximum(xp.ceil((time * (1 - SAME_INSTANT) - first) / interval), 0.0)
-    return count, xp.where(count > 0, time - (first + (count - 1) * interval), time)
 
 
 def schedule_of(*figures: Numbers) -> Schedule:

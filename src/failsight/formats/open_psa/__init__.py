@@ -1,5 +1,16 @@
 """The Open-PSA Model Exchange Format."""
 
-from failsight.formats.open_psa.reader import read
+from collections.abc import Callable
 
-__all__ = ["read"]
+from failsight.formats.open_psa.reader import read
+from failsight.model.definitions import Definitions
+from failsight.model.problems import Source
+
+__all__ = ["read", "write"]
+
+
+def write(model: Definitions, warn: Callable[[Source | None, str], None]) -> bytes:
+    """The file for a model that `lowering.flatten` has made plain. The same model always gives the same bytes."""
+    from failsight.formats.open_psa.writer import Writer
+
+    return Writer(model, warn).document()

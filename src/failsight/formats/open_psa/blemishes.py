@@ -40,7 +40,7 @@ def _leave_out_unneeded(reader: Reader) -> set[str]:
 
     others = [*reader.reading.elements, *(each for each in reader.elements if not isinstance(each, Gate))]
     needed = [name for each in others for name in (*each.inputs(), *each.binds(), *each.helper_gates())]
-    needed += [reader.events.public[name].name for name, _ in reader.tops if name in reader.events.public]
+    needed += reader.tops
     tainted = set(reader.faulty)
     for name in inputs_first(gates, lambda name: gates.get(name, ())):
         if tainted.intersection(gates.get(name, ())):

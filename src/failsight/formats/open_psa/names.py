@@ -38,11 +38,14 @@ class Names:
     def __init__(self) -> None:
         self.by_path: dict[str, Entry] = {}
         self.public: dict[str, Entry] = {}
+        self._hints_left = 20
+        """Each takes a pass over all names, and a missing file makes thousands undefined."""
 
-    def define(self, node: Node, kind: str, scope: Scope) -> str:
+    def define(self, node: Node, kind: str, scope: Scope, name: str | None = None) -> str:
+        """Returns its name in the model. `name` is that which it had before it was exported."""
         written = node.name
         path, private = scope.prefix + written, scope.is_private(node)
-        entry = Entry(node.own("name") or (path if private else written), kind, node)
+        entry = Entry(name or (path if private else written), kind, node)
         if scope.prefix:
             first = self.by_path.setdefault(path, entry)
             # A clash of names in the model is reported by its validation; one of paths alone is not.
@@ -85,6 +88,3 @@ class Names:
             if path.endswith(f".{written}"):
                 return f" here; there is a private {path!r}"
         return suggestion(written, self.public)
-
-    _hints_left = 20
-    """Each takes a pass over all names, and a missing file makes thousands undefined."""

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Sequence
 from failsight.formats.open_psa.grammar import EVENTS
 from failsight.formats.open_psa.names import Entry, Scope
 from failsight.formats.open_psa.nodes import Loader, Node
-from failsight.formats.open_psa.terms import OUTSIDE, UNSCALED_UNITS, Terms, numeral
+from failsight.formats.open_psa.terms import OUTSIDE, UNSCALED_UNITS, Terms
 from failsight.formats.reading import Reading
 from failsight.model.components import Component
 from failsight.model.element import Element, HouseEvent, Parameter
-from failsight.model.expression import PROBABILITY, number
+from failsight.model.expression import PROBABILITY
 from failsight.model.graph import LoopError, inputs_first
 from failsight.model.late import resolve
 from failsight.model.logic import Block, Formula, Gate
@@ -49,12 +49,15 @@ class Reader(Terms):
         self.faulty: dict[str, Sequence[Problem]] = {}
         """The events that could not be read."""
         self.definitions: list[tuple[str, Node, Scope]] = []
-        self.tops: list[tuple[str, Node]] = []
+        self.tops: list[str] = []
+        self._roots: list[Node] = []
+        self.declared_members: dict[str, Node] = {}
+        """The definitions, without a probability, of basic events that a common-cause group gives one."""
         self._others: list[tuple[Node, Scope]] = []
 
     def gather(self, root: Node) -> None:
         """Note a file's definitions, so that names can be used before they are defined."""
-        self._read_header(root)
+        self._roots.append(root)
         pending = [(root, OUTSIDE)]
         while pending:
             node, scope = pending.pop()
@@ -67,18 +70,20 @@ class Reader(Terms):
                 self._others.append((node, scope))
 
     def _read_header(self, root: Node) -> None:
+        set_header = self.reading.set_header
         if title := root.label or root.attributes.get("name"):
-            self.reading.set_header("title", title, root.source)
+            set_header("title", title, root.source)
         if (hours := root.own("mission-time")) is not None:
-            holder = Node("attribute", {"value": hours}, root.file, root.line)
-            self.reading.set_header("mission_time", number(numeral(holder, "value"), 1), root.source)
-        for name in (root.own("top") or "").split():
-            self.tops.append((name, root))
+            set_header("mission_time", self.noted(hours, root), root.source)
+        if (tops := root.own("top")) is not None:
+            uses = [Node("event", {"name": name}, root.file, root.line) for name in tops.split()]
+            self.tops += [self.events.find(use, None, OUTSIDE).name for use in uses]
+            set_header("top", tuple(self.tops), root.source)
 
     def _define(self, node: Node, scope: Scope) -> None:
         kind = _KINDS[node.tag]
         names = self.parameters if kind == "parameter" else self.events
-        self.definitions.append((names.define(node, kind, scope), node, scope))
+        self.definitions.append((names.define(node, kind, scope, node.own("name")), node, scope))
 
     def build(self) -> None:
         for element in self.reading.elements:
@@ -90,13 +95,13 @@ class Reader(Terms):
         if dependence:
             resolve("formats.open_psa.dependence:read")(dependence, self)
         for name, node, scope in self.definitions:
-            self._build(name, node, scope)
+            if self.declared_members.get(name) is not node:
+                self._build(name, node, scope)
         if len(dependence) < len(self._others):
             nodes = [node for node, _ in self._others if node.tag in _EVENT_TREES]
             resolve("formats.open_psa.event_trees:read")(nodes, self)
-        if self.tops:
-            uses = [Node("event", {"name": name}, root.file, root.line) for name, root in self.tops]
-            self.reading.set_header("top", tuple(map(self.term, uses)), uses[0].source)
+        for root in self._roots:
+            self._read_header(root)
         self.elements += self.made.values()
         self._convert_units()
         if self.written:

@@ -1,7 +1,7 @@
 """Formulas and expressions, with their names resolved."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
 
 from failsight.formats.open_psa.grammar import CONNECTIVES, EVENTS, LAWS, OPERATIONS
 from failsight.formats.open_psa.names import Names, Scope
@@ -29,8 +29,8 @@ class Terms:
         self.written: list[tuple[Expression, Node]] = []
         """Each whole expression that is more than a number."""
         self.times_in_years: list[Node] = []
-        self.test: Callable[[Node], bool] | None = None
-        """Answers the tests of initiating and functional events, while an event tree is walked."""
+        self.answers: Mapping[Node, bool] = {}
+        """To the tests of initiating and functional events, on the path that is being walked."""
 
     def formula(self, node: Node, scope: Scope = OUTSIDE) -> Formula:
         term = self.term(node, scope)
@@ -64,11 +64,22 @@ class Terms:
         most = node.whole("max") if tag == "cardinality" else len(inputs)
         return Formula(operator="cardinality", inputs=inputs, count=count, most=most, source=node.source)
 
+    def house_setting(self, node: Node) -> tuple[str, bool]:
+        """What a <set-house-event> sets, and to what."""
+        if (direction := node.attributes.get("direction", "forward")) != "forward":
+            raise node.fault(f"the direction {direction!r} is not supported; set the house event before it is used")
+        return self.events.find(node, "house-event", OUTSIDE).name, node.only("constant").flag()
+
     def expression(self, node: Node, scope: Scope = OUTSIDE) -> Expression:
         expression = self._expression(node, scope, 0)
         if expression.operator != "number":
             self.written.append((expression, node))
         return expression
+
+    def noted(self, text: str, owner: Node) -> Expression:
+        """The number or the parameter that one of Failsight's own attributes holds."""
+        tag, key = ("float", "value") if text[:1].isdigit() else ("parameter", "name")
+        return self.expression(Node(tag, {key: text}, owner.file, owner.line))
 
     def shared(self, expression: Expression, stem: str, node: Node) -> Expression:
         """`expression` with its deviates as parameters, so that each is drawn once wherever it is repeated."""
@@ -91,11 +102,11 @@ class Terms:
         if tag in ("bool", "constant", "pi"):
             return number(math.pi if tag == "pi" else node.flag())
         if tag in ("test-initiating-event", "test-functional-event"):
-            if self.test is None:
+            if node not in self.answers:
                 raise node.fault(f"<{tag}> is supported only in the instructions of an event tree")
-            return number(self.test(node))
-        if depth >= MAX_NESTING // 2:
-            raise node.fault(f"the expression nests deeper than the limit of {MAX_NESTING // 2}; use parameters")
+            return number(self.answers[node])
+        if depth >= MAX_NESTING:
+            raise node.fault(f"the expression nests deeper than the limit of {MAX_NESTING}; use parameters")
         operator, parts = self._operation(node)
         arguments = [self._expression(part, scope, depth + 1) for part in parts]
         if fault := arity_fault(operator, len(arguments)):

@@ -18,7 +18,7 @@ _COMPARISONS = frozenset({"eq", "ne", "lt", "le", "gt", "ge"})
 
 def written_law(owner: Spec, expression: Expression, values: Values) -> Law | None:
     """The component law that `expression` spells, perhaps through parameters, or else the expression as it is."""
-    keys = keys_for(expression, lambda name: values.traits(parameter(name)).timed, values._model.quantity)
+    keys = keys_for(expression, lambda name: values.traits(parameter(name)).timed, values.meaning)
     return Written(owner, expression, values) if keys is None else component_law(Behaviour(**keys), values)
 
 
@@ -43,9 +43,7 @@ class Written(Law):
 
     def _bare(self, expression: Expression) -> Expression:
         while expression.operator in ("hours", "parameter"):
-            expression = (
-                expression.arguments[0] if expression.arguments else self.values._model.quantity(expression.name)
-            )
+            expression = expression.arguments[0] if expression.arguments else self.values.meaning(expression.name)
         return expression
 
     def _follows_time(self, function: Expression) -> bool:

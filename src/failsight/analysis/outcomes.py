@@ -1,0 +1,83 @@
+"""Sums each outcome's frequency and importance over the initiating events."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from failsight.analysis.event_tree_result import EventTreeResult, OutcomeFigures, OutcomesResult
+from failsight.analysis.event_trees import sampled
+from failsight.analysis.result import Result, weakest
+from failsight.analysis.run import Run
+from failsight.model.event_trees import EventTree
+from failsight.model.maths import Numbers
+from failsight.model.problems import listing
+from failsight.model.values import Values
+
+
+def totals(run: Run, results: Mapping[str, Result]) -> dict[str, Result]:
+    """The result "outcomes", if at least two initiating events have frequencies."""
+    linked = {link for tree in run.model.all(EventTree).values() for link in tree.links()}
+    # A tree that is only linked to is counted within the trees that link to it.
+    trees = {
+        name: result
+        for name, result in results.items()
+        if isinstance(result, EventTreeResult) and (result.frequency is not None or name not in linked)
+    }
+    if sum(result.frequency is not None for result in trees.values()) < 2:
+        return {}
+    outcomes, notes = {}, []
+    for outcome in dict.fromkeys(name for result in trees.values() for name in result.outcomes):
+        reaching = {name: result for name, result in trees.items() if outcome in result.outcomes}
+        parts = [result.outcomes[outcome] for result in reaching.values()]
+        lacking = [
+            repr(name)
+            for name, part in zip(reaching, parts, strict=True)
+            if part.frequency is None and part.frequency_upper is None
+        ]
+        if lacking:
+            notes.append(f"Outcomes of {listing(lacking)} have no total, for want of a frequency or of failure data.")
+        else:
+            outcomes[outcome] = OutcomeFigures(**_frequency(reaching, parts), **_importance(outcome, reaching))
+    if run.wants("uncertainty") and outcomes:
+        from failsight.analysis.uncertainty import spread
+
+        counted = [name for name, result in trees.items() if not outcomes.keys().isdisjoint(result.outcomes)]
+        found = spread(run, partial(_sampled_totals, counted, list(outcomes)))
+        outcomes = {name: each.replace(frequency_uncertainty=found[name]) for name, each in outcomes.items()}
+    name = "outcomes"
+    while name in results:
+        name += "_"
+    method = weakest(*(result.method for result in trees.values()))
+    return {name: OutcomesResult(kind="outcomes", method=method, outcomes=outcomes).noting(*notes)}
+
+
+def _frequency(trees: Mapping[str, EventTreeResult], parts: Sequence[OutcomeFigures]) -> dict[str, Any]:
+    exact = {name: part.frequency for name, part in zip(trees, parts, strict=True) if part.frequency is not None}
+    if len(exact) < len(parts):
+        ends = ("frequency_lower", "frequency_upper")
+        return {end: math.fsum(getattr(part, end) or part.frequency or 0.0 for part in parts) for end in ends}
+    means = [part.phase_mean_frequency or {} for part in parts]
+    averaged = {
+        name: math.fsum(each[name] for each in means) for name in means[0] if all(name in each for each in means)
+    }
+    return {"frequency": math.fsum(exact.values()), "by_event_tree": exact, "phase_mean_frequency": averaged or None}
+
+
+def _importance(outcome: str, trees: Mapping[str, EventTreeResult]) -> dict[str, Any]:
+    parts = [
+        (tree.frequency or 0.0, tree.tallies[outcome])
+        for tree in trees.values()
+        if tree.tallies and outcome in tree.tallies
+    ]
+    if len(parts) < len(trees):
+        return {}
+    from failsight.analysis.tally import summed
+
+    tally = summed(parts)
+    return tally.measures() if tally.total else {}
+
+
+def _sampled_totals(trees: Sequence[str], outcomes: Sequence[str], run: Run, values: Values) -> dict[str, Numbers]:
+    figures = [sampled(name, run, values) for name in trees]
+    return {name: sum(each.get(f"outcomes/{name}/frequency", 0.0) for each in figures) for name in outcomes}

@@ -1,0 +1,177 @@
+"""Reads initiating events, their event trees, and the consequences of their sequences."""
+
+from collections.abc import Iterator, Mapping
+from functools import partial
+from itertools import count, takewhile
+from typing import Any
+
+from failsight.formats.open_psa.nodes import Node
+from failsight.formats.open_psa.reader import Reader
+from failsight.formats.open_psa.terms import UNSCALED_UNITS
+from failsight.formats.open_psa.units import in_hours
+from failsight.formats.open_psa.walker import INSTRUCTIONS, Library, Trail, Walker
+from failsight.model.element import Element
+from failsight.model.event_trees import Condition, EventTree, Path, Sequence, Switched, product_of, with_columns_apart
+from failsight.model.expression import Expression
+from failsight.model.graph import LoopError, inputs_first
+from failsight.model.logic import Formula
+from failsight.model.problems import suggestion
+from failsight.model.record import EMPTY, FrozenMap
+
+_PER_HOUR = (
+    "the frequency of {!r} has no unit, and counts as per hour; "
+    "if it is per year, then so are the frequencies that follow from it"
+)
+
+
+def read(nodes: list[Node], reader: Reader) -> None:
+    library = Library(reader)
+    library.trees, library.rules = _by_name(nodes, "event-tree"), _by_name(nodes, "rule")
+    library.initiators = _by_name(nodes, "initiating-event", "initiating-event-group")
+    library.connect()
+    groups = _memberships(library.initiators, "initiating-event")
+    outcomes = _outcomes(_by_name(nodes, "consequence", "consequence-group"), library)
+    started = set(library.targets.values())
+    for name, node in library.initiators.items():
+        if node.tag == "define-initiating-event":
+            tree = _tree_of([library.initiators[each] for each in groups[name]], library)
+            if tree is None:
+                reader.reading.warn(node.source, f"initiating event {name!r} has no event tree, and so no result")
+                continue
+            started.add(tree)
+            work = partial(_event_tree, node, tree, Walker(library, groups[name]), library, outcomes.get(name, {}))
+            reader.attempt(f"initiating event {name!r}", work)
+    for name, tree in library.trees.items():
+        if tree not in started:
+            reader.reading.warn(tree.source, f"event tree {name!r} has no initiating event, and so no result")
+
+
+def _by_name(nodes: list[Node], *kinds: str) -> dict[str, Node]:
+    found: dict[str, Node] = {}
+    for node in nodes:
+        kind = node.tag.removeprefix("define-")
+        if kind in kinds and (first := found.setdefault(node.name, node)) is not node:
+            raise node.fault(f"{kind.replace('-', ' ')} {node.name!r} is defined twice: first at {first.source}")
+    return found
+
+
+def _defined(name: str, known: Mapping[str, Node], kind: str, node: Node) -> Node:
+    if name not in known:
+        raise node.fault(f"{kind.replace('-', ' ')} {name!r} is not defined{suggestion(name, known)}")
+    return known[name]
+
+
+def _memberships(defined: Mapping[str, Node], kind: str) -> dict[str, list[str]]:
+    """For each definition of `kind`, the groups that hold it and then its own name."""
+    parents: dict[str, list[str]] = {name: [] for name in defined}
+    for name, node in defined.items():
+        for member in node.parts(kind, f"{kind}-group") if node.tag.endswith("-group") else ():
+            parents[_defined(member.name, defined, member.tag, member).name].append(name)
+    try:
+        return {name: list(inputs_first([name], parents.__getitem__)) for name in defined}
+    except LoopError as error:
+        raise defined[error.loop[0]].fault(f"the groups hold each other: {error}") from None
+
+
+def _tree_of(owners: list[Node], library: Library) -> Node | None:
+    named = {node.attributes["event-tree"].strip(): node for node in owners if "event-tree" in node.attributes}
+    if len(named) > 1:
+        raise owners[-1].fault(f"{owners[-1].name!r} is given several event trees: {', '.join(named)}")
+    return next((_defined(name, library.trees, "event-tree", node) for name, node in named.items()), None)
+
+
+def _outcomes(consequences: Mapping[str, Node], library: Library) -> dict[str, dict[str, list[str]]]:
+    """By initiating event and sequence: the consequence groups that it falls in, or else its consequence."""
+    sequences = {
+        each.name: each for tree in library.trees.values() for each in tree.body if each.tag == "define-sequence"
+    }
+    outcomes: dict[str, dict[str, list[str]]] = {}
+    for name, groups in _memberships(consequences, "consequence").items():
+        node = consequences[name]
+        if node.tag == "define-consequence":
+            names = [consequences[each].own("name") or each for each in groups]
+            parts = {part.tag: part for part in node.parts("initiating-event", "sequence")}
+            if len(node.body) != 2 or len(parts) != 2:
+                raise node.fault(f"consequence {name!r} needs one <initiating-event> and one <sequence>")
+            initiator = _defined(parts["initiating-event"].name, library.initiators, "initiating-event", node)
+            sequence = _defined(parts["sequence"].name, sequences, "sequence", node)
+            outcomes.setdefault(initiator.name, {}).setdefault(sequence.name, []).extend(names[:-1] or names)
+    return outcomes
+
+
+def _event_tree(
+    node: Node, tree: Node, walker: Walker, library: Library, outcomes: Mapping[str, list[str]]
+) -> Iterator[Element]:
+    terms, name = library.terms, node.own("name") or node.name
+    instructions = [part for part in node.body if part.tag in INSTRUCTIONS]
+    events = [part for part in node.body if part.tag in ("gate", "basic-event")]
+    start = Trail(conditions=tuple(Condition(terms.term(part), True, EMPTY) for part in events))
+    frequency = _frequency(node, [part for part in node.body if part not in (*instructions, *events)], library)
+    by_sequence: dict[str, tuple[Node, list[Path]]] = {}
+    columns = dict.fromkeys(library.declared[tree])
+    for trail in walker.trails(start, instructions, tree):
+        end = trail.sequence or tree
+        path = _path(trail, library, end)
+        by_sequence.setdefault(end.own("name") or end.name, (end, []))[1].append(path)
+        columns.update(dict.fromkeys(path.states or ()))
+    sequences = {key: _sequence(end, paths, outcomes.get(end.name)) for key, (end, paths) in by_sequence.items()}
+    if (other := terms.events.public.get(node.name)) is not None and other.name == name:
+        name += " (event tree)"
+        terms.reading.warn(node.source, f"{node.name!r} also names an event, so its event tree goes by {name!r}")
+    yield EventTree(
+        name=name,
+        label=node.label or tree.label,
+        source=node.source,
+        frequency=frequency,
+        barriers=tuple(columns),
+        sequences=FrozenMap(sequences),
+    )
+
+
+def _frequency(node: Node, parts: list[Node], library: Library) -> Expression | None:
+    terms = library.terms
+    if (name := node.own("frequency")) is not None and not parts:
+        return terms.noted(name, node)
+    if not parts:
+        return None
+    if parts[1:] or parts[0].tag.startswith("consequence"):
+        what = "a second frequency" if parts[1:] else "a consequence, which is not supported: link the event trees"
+        raise parts[-1].fault(f"it has {what}")
+    unit = parts[0].attributes.get("unit") if parts[0].tag == "frequency" else None
+    term = parts[0].only("expression") if parts[0].tag == "frequency" else parts[0]
+    value = terms.expression(term)
+    if unit is not None and unit not in UNSCALED_UNITS and value.parameters():
+        raise parts[0].fault("give the unit on the parameters of a frequency, not on the frequency itself")
+    if unit is None and not value.parameters():
+        terms.reading.warn(term.source, _PER_HOUR.format(node.name))
+    return value if unit is None else in_hours(value, unit, parts[0])
+
+
+def _path(trail: Trail, library: Library, end: Node) -> Path:
+    common = trail.conditions[0].houses if trail.conditions else EMPTY
+    uniform = all(each.houses == common for each in trail.conditions)
+
+    def terms(failed: bool) -> tuple[str | Formula | Switched, ...]:
+        chosen = [each for each in trail.conditions if each.failed == failed]
+        return tuple(
+            each.term if uniform or not each.houses else Switched(of=each.term, set=FrozenMap(each.houses))
+            for each in chosen
+        )
+
+    return Path(
+        works=terms(False),
+        fails=terms(True),
+        factor=product_of(trail.factors),
+        set=FrozenMap(common if uniform else {}),
+        states=FrozenMap(with_columns_apart((library.columns[fork], state) for fork, state in trail.forks)),
+        source=trail.forks[-1][0].source if trail.forks else end.source,
+    )
+
+
+def _sequence(end: Node, paths: list[Path], outcomes: list[str] | None) -> Sequence:
+    noted = takewhile(bool, (end.own(f"outcome-{place}") or "" for place in count(1)))
+    outcome = tuple(dict.fromkeys(outcomes or noted))
+    keys: dict[str, Any] = {"paths": tuple(paths)} if paths[1:] else dict(paths[0].entries())
+    return Sequence(
+        label=end.label, source=end.source, outcome=outcome if outcome[1:] else next(iter(outcome), None), **keys
+    )

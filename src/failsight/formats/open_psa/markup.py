@@ -1,0 +1,164 @@
+"""XML for writing: elements, identifiers, formulas and expressions."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from failsight.formats.open_psa.grammar import OPERATIONS, OWN_ATTRIBUTE
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element
+from failsight.model.expression import Expression, QuantityError, call
+from failsight.model.logic import Formula
+from failsight.model.naming import FreeNames
+from failsight.model.record import EMPTY
+
+# Letters that every edition of XML allows in names.
+_LETTERS = "A-Za-z_À-ÖØ-öø-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-Ωά-ώЁА-яё一-龥"
+_IDENTIFIER = re.compile(f"[{_LETTERS}](?:-?[{_LETTERS}0-9])*")
+_NOT_XML = re.compile("[^\t\n\r -\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
+_ESCAPES = str.maketrans(
+    {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\n": "&#10;", "\r": "&#13;", "\t": "&#9;"}
+)
+_TAGS = {function: tag for tag, function in OPERATIONS.items()} | {"lognormal_mu_sigma": "lognormal-deviate"}
+_IDLE_ON_ONE = ("hours", "add", "sub", "mul", "div", "min", "max", "mean", "if")
+_REFERENCES = {"components": "basic-event", "house_events": "house-event"}
+
+
+class Tag(NamedTuple):
+    name: str
+    attributes: Mapping[str, str] = EMPTY
+    children: Sequence["Tag"] = ()
+    text: str = ""
+
+    def lines(self) -> Iterator[str]:
+        pending: list[tuple[str, Tag | str]] = [("", self)]
+        while pending:
+            indent, tag = pending.pop()
+            if isinstance(tag, str):
+                yield f"{indent}</{tag}>"
+                continue
+            start = (
+                indent
+                + "<"
+                + " ".join((tag.name, *(f'{key}="{_escaped(value)}"' for key, value in tag.attributes.items())))
+            )
+            if tag.children:
+                yield start + ">"
+                pending += [(indent, tag.name), *((indent + "  ", child) for child in reversed(tag.children))]
+            else:
+                yield f"{start}>{_escaped(tag.text)}</{tag.name}>" if tag.text else start + "/>"
+
+
+def _escaped(text: str) -> str:
+    return _NOT_XML.sub("\ufffd", text).translate(_ESCAPES)
+
+
+def holding(name: str, *children: Tag) -> Tag:
+    return Tag(name, children=children)
+
+
+def constant(value: bool) -> Tag:
+    return Tag("constant", {"value": str(value).lower()})
+
+
+def description(label: str | None, notes: Mapping[str, str | None]) -> list[Tag]:
+    """The label, and Failsight's own attributes for those of `notes` that have a value."""
+    noted = [Tag("attribute", {"name": OWN_ATTRIBUTE + key, "value": value}) for key, value in notes.items() if value]
+    text = " ".join((label or "").split())
+    return [*([Tag("label", text=text)] if text else []), *([holding("attributes", *noted)] if noted else [])]
+
+
+class Identifiers:
+    """The identifiers of one namespace. A name that is a valid identifier stays as it is."""
+
+    def __init__(self, names: Iterable[str] = ()) -> None:
+        self._given = {name: name for name in names if _IDENTIFIER.fullmatch(name)}
+        self._free = FreeNames(self._given)
+
+    def __getitem__(self, name: str) -> str:
+        if name not in self._given:
+            self._given[name] = self.new(name)
+        return self._given[name]
+
+    def new(self, wanted: str) -> str:
+        if not _IDENTIFIER.fullmatch(wanted):
+            wanted = re.sub(f"[^{_LETTERS}0-9]+", "_", wanted).strip("_")
+        return self._free.new(wanted if _IDENTIFIER.fullmatch(wanted) else f"_{wanted}")
+
+
+def definition(
+    kind: str,
+    identifier: str,
+    name: str,
+    label: str | None,
+    body: Iterable[Tag] = (),
+    notes: Mapping[str, str | None] = EMPTY,
+) -> Tag:
+    """A <define-…>, which notes its true name where the identifier differs."""
+    head = description(label, {"name": None if identifier == name else name, **notes})
+    return Tag(f"define-{kind}", {"name": identifier}, (*head, *body))
+
+
+class Speller:
+    """Writes the terms of one model."""
+
+    def __init__(self, model: Definitions) -> None:
+        self.model = model
+        self.events = Identifiers(model.named)
+        self.parameters = Identifiers(model.sections.get("parameters", ()))
+
+    def term(self, term: str | Formula) -> Tag:
+        if isinstance(term, str):
+            return Tag(_REFERENCES.get(self.model.named[term].section, "gate"), {"name": self.events[term]})
+        if term.operator == "constant":
+            return constant(bool(term.count))
+        inputs = [self.term(each) for each in term.inputs]
+        if term.operator == "or" and len(inputs) == 1:
+            return inputs[0]
+        return Tag(term.operator, {"min": str(term.count)} if term.operator == "atleast" else EMPTY, inputs)
+
+    def setting(self, house: str, value: bool) -> Tag:
+        return Tag("set-house-event", {"name": self.events[house]}, [constant(value)])
+
+    def expression(self, expression: Expression, owner: Element) -> Tag:
+        try:
+            return self._expression(expression)
+        except QuantityError as error:
+            raise owner.refusal(f"it cannot be written as Open-PSA: {error}") from None
+
+    def _expression(self, expression: Expression) -> Tag:
+        operator, arguments = expression.operator, expression.arguments
+        if operator == "number":
+            return Tag("float", {"value": repr(expression.value).removesuffix(".0")})
+        if operator == "parameter":
+            return Tag("parameter", {"name": self.parameters[expression.name]})
+        if operator == "time":
+            return Tag("system-mission-time")
+        if (equal := _in_the_formats_terms(expression)) is not None:
+            return self._expression(equal)
+        if operator not in _TAGS:
+            raise QuantityError(f"the format has no function {operator}")
+        parts = [self._expression(each) for each in arguments]
+        if operator == "histogram":
+            return holding(operator, parts[0], *(holding("bin", *parts[at : at + 2]) for at in range(1, len(parts), 2)))
+        if operator == "if" and len(parts) > 3:
+            return holding(
+                "switch", *(holding("case", *parts[at : at + 2]) for at in range(0, len(parts) - 1, 2)), parts[-1]
+            )
+        return holding(_TAGS[operator], *parts)
+
+
+def _in_the_formats_terms(expression: Expression) -> Expression | None:
+    operator, arguments = expression.operator, expression.arguments
+    if operator == "lognormal" and len(arguments) == 2:
+        return call(operator, *arguments, 0.95)
+    if len(arguments) != 1:
+        return None
+    if operator == "expm1":
+        # Where eˣ − 1 would lose digits, 2·tanh(x/2)/(1 − tanh(x/2)) keeps them.
+        half = call("tanh", call("div", arguments[0], 2))
+        small = call("div", call("mul", 2, half), call("max", call("sub", 1, half), 0.5))
+        return call("if", call("lt", arguments[0], 1), small, call("sub", call("exp", arguments[0]), 1))
+    return (
+        call("ne", arguments[0], 0) if operator in ("and", "or") else arguments[0] if operator in _IDLE_ON_ONE else None
+    )

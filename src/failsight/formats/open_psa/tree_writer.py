@@ -1,0 +1,102 @@
+"""Writes event trees: their paths become forks again."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from failsight.formats.open_psa.markup import Identifiers, Speller, Tag, definition, holding
+from failsight.model.element import HouseEvent
+from failsight.model.event_trees import Condition, EventTree, Walk
+from failsight.model.problems import Source
+
+MAX_FORKS = 300
+"""Along one path. Each nests the file two levels deeper."""
+_UNASKED = "bypass"
+
+
+class TreeWriter:
+    def __init__(self, speller: Speller, warn: Callable[[Source | None, str], None]) -> None:
+        self._speller, self._warn = speller, warn
+        self._trees = Identifiers()
+        # The names of sequences are shared by all of a file's trees.
+        self._sequences = Identifiers()
+
+    def tags(self, tree: EventTree, frequency: str | None) -> Iterator[Tag]:
+        walks = tree.walks(self._speller.model)
+        if any(walk.factors for walk in walks) and any(walk.conditions for walk in walks):
+            self._warn(
+                tree.source, f"event tree {tree.name!r} has both barriers and factors, which SCRAM does not take"
+            )
+        sequences = {name: self._sequences.new(name) for name in tree.sequences}
+        forks = _Forks(tree, walks, sequences, self._speller)
+        start = forks.branch(walks, 0, [])
+        identifier = self._trees.new(f"{tree.name}_tree")
+        event = definition(
+            "initiating-event", self._speller.events[tree.name], tree.name, tree.label, (), {"frequency": frequency}
+        )
+        yield event._replace(attributes={**event.attributes, "event-tree": identifier})
+        body = [definition("functional-event", each, name, None) for name, each in forks.columns.items()]
+        for name, walk in {walk.sequence: walk for walk in walks}.items():
+            outcomes = {
+                f"outcome-{place}": each for place, each in enumerate(walk.outcomes, 1) if walk.outcomes != (name,)
+            }
+            body.append(definition("sequence", sequences[name], name, walk.label, (), outcomes))
+        yield Tag("define-event-tree", {"name": identifier}, [*body, holding("initial-state", *start)])
+
+
+class _Forks:
+    def __init__(self, tree: EventTree, walks: Sequence[Walk], sequences: dict[str, str], speller: Speller) -> None:
+        self._tree, self._sequences, self._speller = tree, sequences, speller
+        self._order = list(dict.fromkeys((*tree.columns(), *(column for walk in walks for column, _ in walk.states))))
+        self._identifiers = Identifiers(self._order)
+        self.columns = {name: self._identifiers[name] for name in self._order}
+        self._tiebreak = self._identifiers.new("case")
+
+    def branch(self, walks: Sequence[Walk], start: int, collected: list[Condition], depth: int = 0) -> list[Tag]:
+        """For walks that agree on the columns before `start`. What they all collect is collected here."""
+        if depth > MAX_FORKS:
+            raise self._tree.refusal(f"a path of more than {MAX_FORKS} forks cannot be written as Open-PSA")
+        common = [
+            each
+            for each in walks[0].conditions
+            if not each.houses and each not in collected and all(each in walk.conditions for walk in walks)
+        ]
+        tags, collected = list(map(self._collect, common)), [*collected, *common]
+        asked = {column for walk in walks for column, _ in walk.states}
+        place = next((place for place in range(start, len(self._order)) if self._order[place] in asked), None)
+        if place is None and len(walks) == 1:
+            return [*tags, *self._end(walks[0], collected)]
+        groups: dict[str, list[Walk]] = {}
+        for number, walk in enumerate(walks, 1):
+            state = f"case-{number}" if place is None else dict(walk.states).get(self._order[place], _UNASKED)
+            groups.setdefault(state, []).append(walk)
+        column = self.columns.setdefault(self._tiebreak if place is None else self._order[place], self._tiebreak)
+        following, states, paths = len(self._order) if place is None else place + 1, Identifiers(groups), []
+        for state, group in groups.items():
+            paths.append(Tag("path", {"state": states[state]}, self.branch(group, following, collected, depth + 1)))
+        return [*tags, Tag("fork", {"functional-event": column}, paths)]
+
+    def _collect(self, condition: Condition) -> Tag:
+        term = self._speller.term(condition.term)
+        return holding("collect-formula", term if condition.failed else holding("not", term))
+
+    def _end(self, walk: Walk, collected: list[Condition]) -> Iterator[Tag]:
+        current: dict[str, bool] = {}
+        for condition in sorted(walk.conditions, key=lambda each: len(each.houses)):
+            if condition not in collected:
+                wanted = {name: self._own_value(name) for name in current if name not in condition.houses}
+                for name, value in (wanted | dict(condition.houses)).items():
+                    if current.get(name) != value:
+                        current[name] = value
+                        yield self._speller.setting(name, value)
+                yield self._collect(condition)
+        if walk.factor is not None:
+            yield holding("collect-expression", self._speller.expression(walk.factor, self._tree))
+        yield Tag("sequence", {"name": self._sequences[walk.sequence]})
+
+    def _own_value(self, house: str) -> bool:
+        """The format cannot undo a setting, but only set the house event's own value again."""
+        model = self._speller.model
+        if any(house in alignment.inputs() for alignment in model.sections.get("alignments", {}).values()):
+            raise self._tree.refusal(
+                f"Open-PSA cannot set {house!r} for one barrier and leave it to the phases for another"
+            )
+        return model.all(HouseEvent)[house].value

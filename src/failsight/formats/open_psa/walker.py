@@ -1,0 +1,231 @@
+"""Follows an event tree's forks, branches, rules and links, and lists its paths."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from failsight.formats.open_psa.nodes import Node
+from failsight.formats.open_psa.terms import Terms
+from failsight.model.definitions import Definitions
+from failsight.model.event_trees import MAX_PATHS, Condition
+from failsight.model.expression import Expression, QuantityError, call
+from failsight.model.graph import LoopError, inputs_first
+from failsight.model.logic import Formula
+from failsight.model.problems import suggestion
+from failsight.model.record import EMPTY
+from failsight.model.values import Values
+
+MAX_STEPS = 2_000_000
+"""How many instructions and forks may be gone through for one initiating event."""
+INSTRUCTIONS = ("collect-formula", "collect-expression", "set-house-event", "if", "block", "rule", "event-tree")
+_ENDS = ("fork", "sequence", "branch")
+
+
+class Library:
+    """The event trees and rules of all files, and where each reference within them leads."""
+
+    def __init__(self, terms: Terms) -> None:
+        self.terms = terms
+        self.trees: dict[str, Node] = {}
+        self.rules: dict[str, Node] = {}
+        self.initiators: dict[str, Node] = {}
+        self.targets: dict[Node, Node] = {}
+        self.columns: dict[Node, str] = {}
+        """What each fork's functional event is called."""
+        self.states: set[tuple[str, str]] = set()
+        self.declared: dict[Node, list[str]] = {}
+        """Each tree's functional events."""
+
+    def connect(self) -> None:
+        """Resolve every reference, and refuse cycles."""
+        sequences = {tree: self._defined(tree, "sequence") for tree in self.trees.values()}
+        public = {name: node for own in sequences.values() for name, node in own.items()}
+        for tree in self.trees.values():
+            events = {name: node.own("name") or name for name, node in self._defined(tree, "functional-event").items()}
+            self.declared[tree] = list(events.values())
+            self._connect(tree, {"sequence": public | sequences[tree], "branch": self._defined(tree, "branch")}, events)
+        for node in (*self.rules.values(), *self.initiators.values()):
+            self._connect(node, {}, {})
+        try:
+            roots = [*self.trees.values(), *self.rules.values()]
+            for _ in inputs_first(roots, lambda node: [self.targets[node]] if node in self.targets else node.children):
+                pass
+        except LoopError as error:
+            names = [node.name for node in error.loop[1:] if node in self.targets]
+            raise error.loop[0].fault(f"there is a cycle: {LoopError([names[-1], *names])}") from None
+
+    def _defined(self, tree: Node, kind: str) -> dict[str, Node]:
+        found: dict[str, Node] = {}
+        for node in tree.parts("define-functional-event", "define-sequence", "define-branch", "initial-state"):
+            if node.tag == f"define-{kind}" and (first := found.setdefault(node.name, node)) is not node:
+                message = f"{kind.replace('-', ' ')} {node.name!r} is defined twice: first at {first.source}"
+                if node.body or first.body:
+                    raise node.fault(message)
+                self.terms.reading.warn(node.source, message)
+        return found
+
+    def _connect(self, container: Node, known: dict[str, dict[str, Node]], events: dict[str, str]) -> None:
+        known = known | {"rule": self.rules, "event-tree": self.trees}
+        for node in inputs_first([container], lambda each: each.children):
+            if node.tag in known:
+                if node.name not in known[node.tag]:
+                    hint = suggestion(node.name, known[node.tag])
+                    raise node.fault(f"{node.tag.replace('-', ' ')} {node.name!r} is not defined{hint}")
+                self.targets[node] = known[node.tag][node.name]
+            elif node.tag == "fork":
+                self._note_fork(node, events)
+
+    def _note_fork(self, fork: Node, events: dict[str, str]) -> None:
+        warn, event = self.terms.reading.warn, fork.attributes["functional-event"].strip()
+        if event not in events:
+            warn(fork.source, f"functional event {event!r} is not defined; it only names a fork, so no number changes")
+        self.columns[fork] = events.setdefault(event, event)
+        states = [path.attributes["state"].strip() for path in fork.parts("path")]
+        if not states:
+            raise fork.fault("<fork> needs at least one <path>")
+        if len(set(states)) < len(states):
+            warn(fork.source, f"this fork on {event!r} has two paths with the same state; both are followed")
+        self.states.update((event, state) for state in states)
+
+
+class Trail(NamedTuple):
+    """What has been gathered along one path."""
+
+    houses: Mapping[str, bool] = EMPTY
+    conditions: tuple[Condition, ...] = ()
+    factors: tuple[Expression, ...] = ()
+    forks: tuple[tuple[Node, str], ...] = ()
+    sequence: Node | None = None
+    """The definition of the sequence that it has reached, unless that links onward."""
+
+
+class _Work(NamedTuple):
+    """A linked list of what is left to do, which paths share."""
+
+    node: Node
+    rest: "_Work | None"
+
+
+def _before(nodes: Sequence[Node], rest: _Work | None) -> _Work | None:
+    for node in reversed(nodes):
+        rest = _Work(node, rest)
+    return rest
+
+
+class Walker:
+    def __init__(self, library: Library, initiators: Sequence[str]) -> None:
+        """`initiators` has the names that the initiating event answers to: its own, and those of its groups."""
+        self._library, self._terms, self._initiators = library, library.terms, initiators
+        self._formulas: dict[Node, tuple[str | Formula, bool]] = {}
+        self._expressions: dict[tuple[Node, tuple[bool, ...]], Expression] = {}
+        self._tests: dict[Node, list[Node]] = {}
+
+    def trails(self, start: Trail, instructions: Sequence[Node], tree: Node) -> list[Trail]:
+        trails: list[Trail] = []
+        pending = [(start, _before([*instructions, *_initial_state(tree)], None))]
+        for _ in range(MAX_STEPS):
+            if not pending:
+                return trails
+            trail, work = pending.pop()
+            if work is not None:
+                pending += reversed(list(self._step(trail, work.node, work.rest)))
+                continue
+            trails.append(trail)
+            if len(trails) > MAX_PATHS:
+                raise tree.fault(f"its tree has more than the limit of {MAX_PATHS:,} paths")
+        raise tree.fault(f"following its tree takes more than the limit of {MAX_STEPS:,} steps")
+
+    def _step(self, trail: Trail, node: Node, rest: _Work | None) -> Iterator[tuple[Trail, _Work | None]]:
+        tag, target = node.tag, self._library.targets.get(node, node)
+        if tag == "fork":
+            for path in node.body:
+                forks = (*trail.forks, (node, path.attributes["state"].strip()))
+                yield trail._replace(forks=forks), _before(_branch(path), rest)
+        elif tag == "branch":
+            yield trail, _before(_branch(target), rest)
+        elif tag in ("sequence", "rule", "block"):
+            reached = trail._replace(sequence=target) if tag == "sequence" else trail
+            yield reached, _before(target.parts(*INSTRUCTIONS), rest)
+        elif tag == "event-tree":
+            if trail.sequence is None or rest is not None:
+                raise node.fault("a link to another event tree must be the last instruction of a sequence")
+            yield trail._replace(sequence=None), _before(_initial_state(target), None)
+        elif tag == "if":
+            yield from self._choice(trail, node, rest)
+        elif tag == "set-house-event":
+            name, value = self._terms.house_setting(node)
+            yield trail._replace(houses={**trail.houses, name: value}), rest
+        elif tag == "collect-formula":
+            yield trail._replace(conditions=(*trail.conditions, Condition(*self._formula(node), trail.houses))), rest
+        else:
+            yield trail._replace(factors=(*trail.factors, self._expression(node.only("expression"), trail))), rest
+
+    def _choice(self, trail: Trail, node: Node, rest: _Work | None) -> Iterator[tuple[Trail, _Work | None]]:
+        if len(node.children) not in (2, 3):
+            raise node.fault("<if> takes a condition and one or two instructions")
+        for option in node.children[1:]:
+            if option.tag not in INSTRUCTIONS:
+                raise option.misplaced(node, INSTRUCTIONS)
+        condition = self._expression(node.children[0], trail)
+        then, otherwise = _before(node.children[1:2], rest), _before(node.children[2:], rest)
+        if (holds := _fixed_truth(condition, node)) is not None:
+            yield trail, then if holds else otherwise
+            return
+        # Parameters can be set or sampled later, so both ways are kept, each weighted by 1 or 0.
+        for operator, work in (("ne", then), ("eq", otherwise)):
+            yield trail._replace(factors=(*trail.factors, call(operator, condition, 0))), work
+
+    def _formula(self, node: Node) -> tuple[str | Formula, bool]:
+        if node not in self._formulas:
+            term = self._terms.term(node.only("formula"))
+            negated = isinstance(term, Formula) and term.operator == "not" and len(term.inputs) == 1
+            self._formulas[node] = (term.inputs[0], False) if isinstance(term, Formula) and negated else (term, True)
+        return self._formulas[node]
+
+    def _expression(self, node: Node, trail: Trail) -> Expression:
+        if node not in self._tests:
+            parts = inputs_first([node], lambda each: each.children)
+            self._tests[node] = [part for part in parts if part.tag.startswith("test-")]
+        answers = {test: self._answer(test, trail) for test in self._tests[node]}
+        key = node, tuple(answers.values())
+        if key not in self._expressions:
+            self._terms.answers = answers
+            self._expressions[key] = self._terms.shared(self._terms.expression(node), "factor", node)
+        return self._expressions[key]
+
+    def _answer(self, test: Node, trail: Trail) -> bool:
+        library = self._library
+        if test.tag == "test-initiating-event":
+            if test.name not in library.initiators:
+                self._terms.reading.warn(test.source, f"there is no initiating event {test.name!r}, so this is false")
+            return test.name in self._initiators
+        state = test.attributes["state"].strip()
+        if (test.name, state) not in library.states:
+            self._terms.reading.warn(test.source, f"no fork gives {test.name!r} the state {state!r}, so this is false")
+        taken = {fork.attributes["functional-event"].strip(): branch for fork, branch in trail.forks}
+        return taken.get(test.name) == state
+
+
+def _fixed_truth(condition: Expression, node: Node) -> bool | None:
+    if any(part.operator in ("parameter", "time") for part in condition.walk()):
+        return None
+    try:
+        value = Values(Definitions()).number(condition)
+    except QuantityError as error:
+        raise node.fault(f"the condition cannot be worked out: {error}") from None
+    if value != value:
+        raise node.fault("the condition has no value")
+    return value != 0
+
+
+def _initial_state(tree: Node) -> list[Node]:
+    starts = [node for node in tree.children if node.tag == "initial-state"]
+    if len(starts) != 1:
+        raise tree.fault(f"event tree {tree.name!r} needs one <initial-state>, not {len(starts)}")
+    return _branch(starts[0])
+
+
+def _branch(node: Node) -> list[Node]:
+    body = node.parts(*INSTRUCTIONS, *_ENDS)
+    if not body or body[-1].tag not in _ENDS or any(each.tag in _ENDS for each in body[:-1]):
+        raise node.fault(f"<{node.tag}> must hold its instructions and then one <fork>, <sequence> or <branch>")
+    return body

@@ -1,0 +1,137 @@
+"""Reduces a model to what Open-PSA can hold: plain gates over events whose probabilities are expressions.
+
+What would change a number is refused by name. What only leaves a result out is a warning.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from failsight.engines.budget import Budget
+from failsight.lowering.flatten.deviates import with_shared_deviates
+from failsight.lowering.flatten.gates import Flattener, is_plain_group
+from failsight.model.alignments import Alignment
+from failsight.model.common_cause import CommonCause
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element, Parameter
+from failsight.model.event_trees import EventTree, Path, Sequence, Switched, Walk
+from failsight.model.graph import inputs_first
+from failsight.model.late import resolve
+from failsight.model.logic import OPERATORS, Gate
+from failsight.model.problems import ModelError, Problem, Source, listing, refusal
+from failsight.model.record import FrozenMap
+from failsight.model.substitutions import Substitution
+
+Warn = Callable[[Source | None, str], None]
+
+_LOGIC = ("components", "house_events", "gates", "blocks")
+_HELD = (*_LOGIC, "parameters", "common_cause", "substitutions", "alignments", "event_trees")
+
+
+def for_open_psa(model: Definitions, budget: Budget, warn: Warn) -> Definitions:
+    """The result is for the writer alone: its blocks have the formulas of gates, and it is not checked again."""
+    tops = list(dict.fromkeys((*model.tops(), *model.sections.get("safety_functions", ()))))
+    if functions := model.sections.get("safety_functions"):
+        warn(None, f"the safety functions are written as gates, without their IEC figures: {_names(functions)}")
+        model = resolve("lowering.safety_functions:expanded")(model)
+    model = _held(model, tops, warn)
+    tops = [name for name in tops if name in model.named]
+    flattener = Flattener(model, tops, budget, warn)
+    others = [
+        *model.all(Parameter).values(),
+        *(group for group in model.all(CommonCause).values() if is_plain_group(group, model)),
+        *(_substitution(rule, flattener) for rule in model.all(Substitution).values()),
+        *model.all(Alignment).values(),
+        *_event_trees(model, flattener, warn),
+    ]
+    tops = list(map(flattener.name_of, tops))
+    roots = [*tops, *map(flattener.name_of, model.replace(top=None).tops())]
+    elements = _without_orphans([*flattener.elements, *others], roots)
+    if not any(isinstance(element, Gate | EventTree) for element in elements) and "components" not in model.sections:
+        raise refusal(None, "nothing in this model can be written as Open-PSA, which holds fault trees and event trees")
+    flat = model.replace(elements=tuple(elements), top=None)
+    return with_shared_deviates(flat if flat.tops() == tops else flat.replace(top=tuple(tops)))
+
+
+def _names(names: Iterable[str]) -> str:
+    return listing([repr(name) for name in names])
+
+
+def _held(model: Definitions, tops: Iterable[str], warn: Warn) -> Definitions:
+    """`model` without the sections that the format lacks, provided that no gate or event tree depends on them."""
+    kept = [element for element in model.elements if element.section in _HELD]
+    used = {name for element in kept for name in element.inputs()} | {*tops} & model.sections.get(
+        "components", {}
+    ).keys()
+    problems = [problem for element in model.elements for problem in _obstacles(element, used)]
+    if problems:
+        raise ModelError(problems)
+    for section, elements in model.sections.items():
+        if section == "predictions":
+            warn(None, f"the predictions are written as parameters, without their parts: {_names(elements)}")
+            kept += [
+                Parameter(name=name, label=each.label, source=each.source, value=model.quantity(name))
+                for name, each in elements.items()
+            ]
+        elif section not in _HELD:
+            listed = "" if section == "requirements" else f": {_names(elements)}"
+            warn(next(iter(elements.values())).source, f"Open-PSA cannot hold {section}, which are left out{listed}")
+    return model.replace(elements=tuple(kept))
+
+
+def _obstacles(element: Element, used: set[str]) -> Iterator[Problem]:
+    def problem(reason: str) -> Problem:
+        return Problem(element.source, f"{element.noun} {element.name!r} cannot be written as Open-PSA: {reason}")
+
+    if element.section not in _HELD and (element.name in used and element.is_input):
+        yield problem("the format has no Markov chains, and the logic uses it")
+    elif element.section not in _HELD and (bound := [name for name in element.binds() if name in used]):
+        yield problem(f"the format's events are independent, so {_names(bound)} would change")
+    elif isinstance(element, Gate):
+        for operator in {part.operator: None for part in element.formula.walk() if OPERATORS[part.operator].dynamic}:
+            yield problem(f"{operator} depends on the order of failures")
+    elif isinstance(element, Alignment) and element.solve_at != "phase_length":
+        yield problem("there each phase is solved at its own length, not at the mission time")
+
+
+def _substitution(rule: Substitution, flattener: Flattener) -> Substitution:
+    for name in rule.inputs():
+        if flattener.name_of(name) != name:
+            raise rule.refusal(f"it cannot be written as Open-PSA, where the common causes make {name!r} a gate")
+    return rule.replace(when=flattener.formula(rule.when, rule.name))
+
+
+def _event_trees(model: Definitions, flattener: Flattener, warn: Warn) -> Iterator[EventTree]:
+    """With their links followed."""
+    trees = model.all(EventTree)
+    linked = {link for tree in trees.values() for link in tree.links()}
+    for name, tree in trees.items():
+        if name in linked and tree.frequency is None:
+            warn(tree.source, f"event tree {name!r} is written only as part of the trees that link to it")
+            continue
+        by_sequence: dict[str, list[Walk]] = {}
+        for walk in tree.walks(model):
+            by_sequence.setdefault(walk.sequence, []).append(walk)
+        sequences = {
+            sequence: Sequence(
+                label=walks[0].label,
+                outcome=walks[0].outcomes,
+                paths=tuple(_path(walk, name, flattener) for walk in walks),
+            )
+            for sequence, walks in by_sequence.items()
+        }
+        yield tree.replace(set=FrozenMap(), barriers=tree.columns(), sequences=FrozenMap(sequences))
+
+
+def _path(walk: Walk, owner: str, flattener: Flattener) -> Path:
+    def terms(failed: bool) -> tuple[Switched, ...]:
+        chosen = [each for each in walk.conditions if each.failed == failed]
+        return tuple(Switched(of=flattener.term(each.term, owner), set=FrozenMap(each.houses)) for each in chosen)
+
+    return Path(works=terms(False), fails=terms(True), factor=walk.factor, states=FrozenMap(walk.states))
+
+
+def _without_orphans(elements: list[Element], roots: Iterable[str]) -> list[Element]:
+    """Gates that only served as templates for copies or votes would otherwise become top events."""
+    gates = {element.name: element for element in elements if isinstance(element, Gate)}
+    needed = [*roots, *(name for element in elements if not isinstance(element, Gate) for name in element.inputs())]
+    reached = set(inputs_first(needed, lambda name: gates[name].inputs() if name in gates else ()))
+    return [element for element in elements if not isinstance(element, Gate) or element.name in reached]

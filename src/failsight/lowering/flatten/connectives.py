@@ -1,0 +1,71 @@
+"""Formulas in the form that every Open-PSA tool takes.
+
+That is and, or, not, a two-input xor and a true vote, with no input repeated and no connective on a single input.
+"""
+
+from collections.abc import Callable, Sequence
+
+from failsight.model.logic import Formula
+
+Term = str | Formula
+
+
+def as_formula(term: Term) -> Formula:
+    return Formula(operator="or", inputs=(term,)) if isinstance(term, str) else term
+
+
+class Connectives:
+    def __init__(self, new_gate: Callable[[Term], str]) -> None:
+        self._new_gate = new_gate
+
+    def plain(self, formula: Formula, inputs: Sequence[Term]) -> Term:
+        """The meaning of `formula`'s operator on `inputs`."""
+        operator, size = formula.operator, len(inputs)
+        if operator == "constant":
+            return formula
+        if operator == "imply":
+            return self.at_least(1, [self.negation(inputs[0]), inputs[1]])
+        if operator in ("xor", "iff"):
+            # A chain of n inputs has n − 1 iffs, each of which is a negated xor.
+            return self.negation(self.odd(inputs)) if operator == "iff" and size % 2 == 0 else self.odd(inputs)
+        if operator == "cardinality":
+            named = [each if isinstance(each, str) else self._new_gate(each) for each in inputs]
+            ends = [self.at_least(formula.count, named), self.negation(self.at_least(formula.most + 1, named))]
+            return ends[0] if formula.most >= size else ends[1] if formula.count == 0 else self.at_least(2, ends)
+        counts = {
+            "atleast": formula.count,
+            "needs": size - formula.count + 1,
+            "and": size,
+            "nand": size,
+            "parallel": size,
+        }
+        vote = self.at_least(counts.get(operator, 1), inputs)
+        return self.negation(vote) if operator in ("not", "nand", "nor") else vote
+
+    @staticmethod
+    def negation(term: Term) -> Term:
+        if isinstance(term, Formula) and term.operator == "not":
+            return term.inputs[0]
+        return Formula(operator="not", inputs=(term,))
+
+    def at_least(self, count: int, inputs: Sequence[Term]) -> Term:
+        if not 0 < count <= len(inputs):
+            return Formula(operator="constant", count=int(count <= 0))
+        if 1 < count < len(inputs):
+            return Formula(operator="atleast", count=count, inputs=self._distinct(inputs))
+        once = tuple(dict.fromkeys(inputs))
+        return Formula(operator="or" if count == 1 else "and", inputs=once) if once[1:] else once[0]
+
+    def odd(self, inputs: Sequence[Term]) -> Term:
+        """True when an odd number of inputs are."""
+        half = len(inputs) // 2
+        if not half:
+            return inputs[0]
+        return Formula(operator="xor", inputs=self._distinct([self.odd(inputs[:half]), self.odd(inputs[half:])]))
+
+    def _distinct(self, inputs: Sequence[Term]) -> tuple[Term, ...]:
+        """Where an input counts twice, its repeats become gates of their own."""
+        distinct: dict[Term, None] = {}
+        for each in inputs:
+            distinct[self._new_gate(each) if each in distinct else each] = None
+        return tuple(distinct)

@@ -1,0 +1,53 @@
+"""A random deviate that stands in several places is drawn once. Written out, only a parameter keeps it so."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element, Parameter, Spec
+from failsight.model.expression import Expression, call, parameter
+from failsight.model.functions import FUNCTIONS
+from failsight.model.logic import Gate
+from failsight.model.naming import FreeNames
+from failsight.model.record import FrozenMap
+
+
+def with_shared_deviates(model: Definitions) -> Definitions:
+    uses: Counter[int] = Counter()
+
+    def count(expression: Expression) -> Expression:
+        uses.update(id(part) for part in expression.walk() if part.arguments and FUNCTIONS[part.operator].random)
+        return expression
+
+    holders = [element for element in model.elements if not isinstance(element, Gate)]
+    _mapped(tuple(holders), count)
+    if max(uses.values(), default=0) < 2:
+        return model
+    names = FreeNames(element.name for element in model.elements)
+    made: dict[int, Parameter] = {}
+
+    def shared(expression: Expression, owner: Element) -> Expression:
+        if not expression.arguments:
+            return expression
+        if id(expression) not in made:
+            rebuilt = call(expression.operator, *(shared(each, owner) for each in expression.arguments))
+            if uses[id(expression)] < 2:
+                return rebuilt
+            name = names.new(f"{owner.name}_{expression.operator}")
+            made[id(expression)] = Parameter(name=name, value=rebuilt)
+        return parameter(made[id(expression)].name)
+
+    rewritten = [_mapped(element, partial(shared, owner=element)) for element in holders]
+    return model.with_elements(*rewritten, *made.values())
+
+
+def _mapped(value: Any, change: Callable[[Expression], Expression]) -> Any:
+    if isinstance(value, Expression):
+        return change(value)
+    if isinstance(value, Spec):
+        return value.replace(**{key: _mapped(item, change) for key, item in value.entries()})
+    if isinstance(value, Mapping):
+        return FrozenMap({key: _mapped(item, change) for key, item in value.items()})
+    return tuple(_mapped(item, change) for item in value) if isinstance(value, tuple) else value

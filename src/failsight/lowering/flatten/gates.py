@@ -1,0 +1,216 @@
+"""Turns every gate, block and component into plain gates and two-state events.
+
+Plain formulas keep their shape. Any other is lowered to the circuit, which is then read back as gates.
+"""
+
+from collections.abc import Callable, Sequence
+
+from failsight.engines.boolean.circuit import AND, AT_LEAST, CHOICE, TRUE, VARIABLE, XOR
+from failsight.engines.budget import Budget
+from failsight.lowering.flatten.connectives import Connectives, Term, as_formula
+from failsight.lowering.gates import lower_formula
+from failsight.lowering.logic import BasicEvent, Logic, Lowered
+from failsight.lowering.states import StateEvent
+from failsight.model.common_cause import CommonCause
+from failsight.model.components import Behaviour, Component
+from failsight.model.definitions import Definitions
+from failsight.model.element import Element, HouseEvent
+from failsight.model.expression import Expression, QuantityError, call
+from failsight.model.functions import FUNCTIONS
+from failsight.model.graph import inputs_first
+from failsight.model.logic import Formula, Gate
+from failsight.model.naming import FreeNames
+from failsight.model.problems import Source, listing, refusal
+from failsight.model.values import Values
+from failsight.model.written_laws import expression_for
+
+
+def is_plain_group(group: CommonCause, model: Definitions) -> bool:
+    """Whether it means what a group means in Open-PSA: one probability, which is divided."""
+    members = [each for name in group.members if isinstance(each := model.named[name], Component)]
+    if any(each.has_detection or (each.rate and group.split == "rate") for each in members):
+        return False
+    laws = [_probability(each, each.name, each.source) for each in members]
+    deviates = {
+        tuple(id(part) for part in law.walk() if part.arguments and FUNCTIONS[part.operator].random)
+        for law in laws
+        if law
+    }
+    return len(deviates) == 1 and all(law == laws[0] for law in laws)
+
+
+def _probability(law: Behaviour | None, name: str, source: Source | None) -> Expression | None:
+    try:
+        if law is None:
+            raise QuantityError("no expression gives its law")
+        return expression_for(law)
+    except QuantityError as error:
+        raise refusal(source, f"{name!r} cannot be written as Open-PSA: {error}") from None
+
+
+def _visibly_in_range(probability: Expression) -> Expression:
+    """The same values, with limits that satisfy tools which check ranges term by term."""
+
+    def with_ages_limited(part: Expression) -> Expression:
+        arguments = list(map(with_ages_limited, part.arguments))
+        if part.operator in ("exponential", "weibull") and arguments[-1].arguments:
+            arguments[-1] = call("max", arguments[-1], 0)
+        # A deviate must stay the same object, as that is what makes it one draw.
+        return call(part.operator, *arguments) if tuple(arguments) != part.arguments else part
+
+    return call("min", 1, call("max", 0, with_ages_limited(probability)))
+
+
+class Flattener:
+    def __init__(
+        self, model: Definitions, tops: Sequence[str], budget: Budget, warn: Callable[[Source | None, str], None]
+    ) -> None:
+        self._model, self._tops = model, set(tops)
+        self._names = FreeNames(model.named)
+        self._connectives = Connectives(self._new_gate)
+        self._owner = ""
+        self._elements: dict[str, Element] = {}
+        self._made: list[Element] = []
+        groups = model.all(CommonCause).values()
+        plain = {group.name for group in groups if is_plain_group(group, model)}
+        self._grouped = {name for group in groups if group.name in plain for name in group.members}
+        spelt_out = [name for group in groups if group.name not in plain for name in group.members]
+        self._aliases = {name: self._names.new(f"{name}_any_cause") for name in spelt_out}
+        """The gate for each member of a group that is spelt out. Its own event keeps its name."""
+        # House events must stay switches, so they are lowered as variables.
+        elements = [
+            Component(name=each.name) if isinstance(each, HouseEvent) else each
+            for each in model.elements
+            if not (isinstance(each, CommonCause) and each.name in plain)
+        ]
+        self._logic = Logic(model.replace(elements=tuple(elements)), Values(model), Lowered(budget, warn, {}), [])
+        self._terms: dict[int, Term] = {}
+        """What stands for each literal that has been read back."""
+        self._hints: dict[int, str] = {}
+        """Telling names for the gates of some literals."""
+        self._unnamed: list[str] = []
+        """Elements that are done, and whose literals may not be in `_terms` yet."""
+        for element in model.below(name for name, element in model.named.items() if element.is_input):
+            self._elements[element.name] = self._flat(element)
+            self._unnamed.append(element.name)
+        if "states" in self._logic.lowered.features:
+            several = listing([repr(name) for name, each in model.all(Component).items() if each.has_detection])
+            warn(
+                None,
+                f"Open-PSA events have two states, so the figures by state are left out; in cut sets and "
+                f"importance, independent events stand for the states of {several or 'the tables'}",
+            )
+
+    @property
+    def elements(self) -> list[Element]:
+        """In the model's own order, followed by those that were made."""
+        return [*(self._elements[each.name] for each in self._model.elements if each.is_input), *self._made]
+
+    def name_of(self, name: str) -> str:
+        return self._aliases.get(name, name)
+
+    def term(self, term: Term, owner: str) -> Term:
+        """`owner` starts the names of any new gates."""
+        self._owner = owner
+        return self._term(term)
+
+    def formula(self, term: Term, owner: str) -> Formula:
+        return as_formula(self.term(term, owner))
+
+    def _flat(self, element: Element) -> Element:
+        name = self._owner = element.name
+        if isinstance(element, Gate):
+            return element.replace(formula=self.formula(element.formula, name))
+        if not isinstance(element, Component):
+            return element
+        if not element.has_detection and name not in self._aliases:
+            probability = _probability(element, name, element.source)
+            return Component(
+                name=name, label=element.label, source=element.source, type=element.type, probability=probability
+            )
+        term = self._read_back(self._logic.signal(name).failed)
+        if term == name == self.name_of(name):
+            return self._made.pop()
+        return Gate(name=self.name_of(name), label=element.label, source=element.source, formula=as_formula(term))
+
+    def _term(self, term: Term) -> Term:
+        if isinstance(term, str):
+            return self.name_of(term)
+        if term.copies is None and term.detail is None and term.logic == "normal":
+            return self._connectives.plain(term, [self._term(each) for each in term.inputs])
+        return self._read_back(lower_formula(term, self._logic).failed)
+
+    def _new_gate(self, term: Term, wanted: str | None = None) -> str:
+        name = self._names.new(wanted or f"{self._owner}_part")
+        self._made.append(Gate(name=name, formula=as_formula(term)))
+        return name
+
+    def _read_back(self, literal: int) -> Term:
+        # Only finished elements lend their names, so no cycle can arise; a top event must stay unused.
+        signals = self._logic.signals
+        for name in filter(signals.__contains__, self._unnamed):
+            failed, detected, _ = signals[name]
+            for each, state in ((-failed, "sound"), (detected, "detected"), (-detected, "not_detected")):
+                self._hints.setdefault(each, f"{name}_{state}")
+            if name not in self._tops and abs(failed) != TRUE:
+                self._terms.setdefault(failed, self.name_of(name))
+        self._unnamed = [name for name in self._unnamed if name not in signals]
+        for each in inputs_first(self._operands(literal), self._operands, self._terms):
+            term = self._spelt(each)
+            self._terms[each] = (
+                term
+                if isinstance(term, str) or term.operator in ("not", "constant")
+                else self._new_gate(term, self._hints.get(each))
+            )
+        return self._terms.get(literal) or self._spelt(literal)
+
+    def _operands(self, literal: int) -> list[int]:
+        """With negations pushed down to the events, so that monotone logic is written without any."""
+        kind, _, inputs = self._logic.circuit.nodes[abs(literal)]
+        sign = 1 if literal > 0 else -1
+        if literal in self._terms:
+            return []
+        if kind == VARIABLE:
+            return [] if sign > 0 else [-literal]
+        if kind == XOR:
+            return [inputs[0], sign * inputs[1]]
+        if kind == CHOICE:
+            return [inputs[0], sign * inputs[1], -inputs[0], sign * inputs[2]]
+        return [sign * each for each in inputs]
+
+    def _spelt(self, literal: int) -> Term:
+        kind, number, _ = self._logic.circuit.nodes[abs(literal)]
+        operands, make = [self._terms[each] for each in self._operands(literal)], self._connectives
+        if kind == VARIABLE:
+            return (
+                make.negation(operands[0])
+                if operands
+                else self._terms.setdefault(literal, self._event(self._logic.lowered.events[number]))
+            )
+        if kind == XOR:
+            return make.odd(operands)
+        if kind == CHOICE:
+            return make.at_least(1, [make.at_least(2, operands[:2]), make.at_least(2, operands[2:])])
+        if kind in (AND, AT_LEAST):
+            count = len(operands) if kind == AND else number
+            return make.at_least(count if literal > 0 else len(operands) - count + 1, operands)
+        return make.at_least(0 if literal > 0 else 1, [])
+
+    def _event(self, event: BasicEvent) -> str:
+        origin = self._model.named[event.components[0]]
+        written = event.name == origin.name and event.name in self._elements and event.name not in self._aliases
+        if written or isinstance(origin, HouseEvent):
+            return origin.name
+        if origin.name in self._grouped:
+            raise origin.refusal("copies are independent, but it is a member of a common-cause group")
+        name = event.name if event.name == origin.name else self._names.new(event.name)
+        kind = origin.type if isinstance(origin, Component) else None
+        probability = _probability(event.definition, event.name, event.source)
+        if isinstance(event, StateEvent) and event.definition and event.definition.probability and probability:
+            probability = (
+                _visibly_in_range(probability) if self._logic.values.traits(probability).timed else probability
+            )
+        self._made.append(
+            Component(name=name, label=event.label, source=event.source, type=kind, probability=probability)
+        )
+        return name

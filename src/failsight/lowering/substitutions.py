@@ -1,0 +1,81 @@
+"""Applies the model's substitutions to a function."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+
+from failsight.engines.boolean import FALSE, TRUE, solve
+from failsight.lowering.gates import lower_formula
+from failsight.lowering.logic import Logic
+from failsight.model.substitutions import Substitution
+
+MAX_CUT_SETS = 200_000
+"""How many cut sets may be listed in order to replace events in them."""
+
+
+def apply(logic: Logic, literal: int) -> int:
+    """One that replaces nothing is the constraint "when implies then". The others rewrite the minimal cut sets."""
+    circuit, rules = logic.circuit, list(logic.model.all(Substitution).values())
+    _refuse_hidden_events(logic, rules)
+    constraints = {
+        rule.name: circuit.any_of((-lower_formula(rule.when, logic).failed, _target(rule, logic)))
+        for rule in rules
+        if not rule.replaces
+    }
+    if constraints and not set(circuit.support([literal])).intersection(circuit.support(constraints.values())):
+        message = "substitutions hold for every result, so they also lower those that use none of their events"
+        logic.lowered.warn(rules[0].source, message)
+    literal = circuit.all_of((literal, *constraints.values()))
+    replacing = [rule for rule in rules if rule.replaces]
+    return _rewritten(logic, literal, replacing) if replacing else literal
+
+
+def _target(rule: Substitution, logic: Logic) -> int:
+    return logic.signal(rule.then).failed if isinstance(rule.then, str) else TRUE if rule.then else FALSE
+
+
+def _refuse_hidden_events(logic: Logic, rules: Sequence[Substitution]) -> None:
+    chained = [name for name in logic.model.gates if logic.is_claimed(name)]
+    hidden = {element.name for element in logic.model.below(chained)}
+    for rule in rules:
+        for name in hidden.intersection(rule.inputs()):
+            raise rule.refusal(f"{name!r} lies in a part that is solved as a Markov chain, so it is not one event")
+
+
+def _rewritten(logic: Logic, literal: int, rules: Sequence[Substitution]) -> int:
+    circuit, budget = logic.circuit, logic.lowered.budget
+    edits = [
+        (_hypothesis(rule, logic), {logic.signal(name).failed for name in rule.replaces}, _target(rule, logic))
+        for rule in rules
+    ]
+    diagram = solve(circuit, [literal], budget=budget)
+    family = diagram.cut_sets()
+    if family.count > MAX_CUT_SETS:
+        raise rules[0].refusal(f"replacing events takes a list of all cut sets, and there are over {MAX_CUT_SETS:,}")
+    products, changed = [], False
+    for members in family:
+        cut = frozenset(circuit.variables[member] for member in members)
+        applied = [(removed, added) for holds, removed, added in edits if holds(cut)]
+        changed |= bool(applied)
+        kept = cut.difference(*(removed for removed, _ in applied))
+        products.append(circuit.all_of(sorted(kept.union(added for _, added in applied))))
+    if changed and not diagram.monotone():
+        raise rules[0].refusal(
+            "it replaces events in cut sets, but the logic is not monotone (through negations, or substitutions that "
+            "replace nothing), so its cut sets do not give its probability"
+        )
+    return circuit.any_of(products) if changed else literal
+
+
+def _hypothesis(rule: Substitution, logic: Logic) -> Callable[[frozenset[int]], bool]:
+    """Tells whether `when` is true with just the given literals true."""
+    circuit = logic.circuit
+    literal = lower_formula(rule.when, logic).failed
+    diagram = solve(circuit, [literal], budget=logic.lowered.budget)
+    own = frozenset(circuit.variables[index] for index in circuit.support([literal]))
+
+    @cache
+    def holds(failed: frozenset[int]) -> bool:
+        chances = [float(variable in failed) for variable in circuit.variables]
+        return diagram.probability(chances, [1 - chance for chance in chances])[0] > 0.5
+
+    return lambda cut: holds(cut & own)

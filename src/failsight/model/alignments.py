@@ -1,0 +1,52 @@
+"""Alignments: the configurations, or phases, among which a plant divides its mission."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Literal
+
+from failsight.model.common_cause import SUM_TOLERANCE
+from failsight.model.element import Element, HouseEvent, Parameter, Spec
+from failsight.model.expression import AnyQuantity, Probability
+from failsight.model.problems import suggestion
+from failsight.model.record import EMPTY
+
+if TYPE_CHECKING:
+    from failsight.model.validation import Checker
+
+
+class Phase(Spec):
+    fraction: Probability
+    """Its share of the mission."""
+    set: Mapping[str, bool | AnyQuantity] = EMPTY
+    """The values that house events and parameters have in it."""
+    label: str | None = None
+
+    shorthand = "fraction"
+
+    def check(self, checker: "Checker") -> None:
+        if checker.values.number(self.fraction) == 0:
+            checker.error(self, "fraction", "the fraction of a phase must be above 0")
+        for name, value in self.set.items():
+            kind = HouseEvent if isinstance(value, bool) else Parameter
+            known = checker.model.sections.get(kind.section, EMPTY)
+            if name not in known:
+                checker.error(self, "set", f"{name!r} is not a {kind.noun}{suggestion(name, known)}", name)
+
+
+class Alignment(Element):
+    """Each gate and event tree is also solved in each of its phases."""
+
+    phases: Mapping[str, Phase]
+    solve_at: Literal["phase_length", "mission_time"] = "phase_length"
+    """The time at which a phase is solved: its own share of the mission, as in Open-PSA, or the whole."""
+
+    section = namespace = "alignments"
+    noun = "alignment"
+
+    def inputs(self) -> Iterable[str]:
+        return [name for phase in self.phases.values() for name, value in phase.set.items() if isinstance(value, bool)]
+
+    def check(self, checker: "Checker") -> None:
+        total = math.fsum(checker.values.number(phase.fraction) for phase in self.phases.values())
+        if abs(total - 1) > SUM_TOLERANCE:
+            checker.error(self, "phases", f"the phases' fractions add up to {total:g}, not to 1")

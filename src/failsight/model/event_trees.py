@@ -1,0 +1,212 @@
+"""Event trees: what can follow an initiating event, as barriers work or fail."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+from failsight.model.element import Element, InputName, Refers, Spec
+from failsight.model.expression import Expression, Kind, Rate, call
+from failsight.model.graph import LoopError, inputs_first
+from failsight.model.logic import Formula
+from failsight.model.problems import suggestion
+from failsight.model.record import EMPTY
+
+if TYPE_CHECKING:
+    from failsight.model.definitions import Definitions
+    from failsight.model.validation import Checker
+
+MAX_PATHS = 100_000
+"""How many paths may follow one initiating event."""
+WORKS, FAILS = "works", "fails"
+
+HouseName = Annotated[str, Refers(("house_events",))]
+Factor = Annotated[Expression, Kind("a plain number", "0.1", 0, timed=True)]
+
+
+class Switched(Spec):
+    """A barrier under values of house events that hold for it alone."""
+
+    of: InputName | Formula
+    set: Mapping[HouseName, bool]
+
+
+class Path(Spec):
+    """One way through the tree. Barriers that it does not name may be in either state."""
+
+    works: tuple[InputName | Formula | Switched, ...] = ()
+    fails: tuple[InputName | Formula | Switched, ...] = ()
+    factor: Factor | None = None
+    """Multiplies its probability: a split fraction, such as the chance of ignition."""
+    set: Mapping[HouseName, bool] = EMPTY
+    states: Mapping[str, str] | None = None
+    """The branch that it takes at each column, where the columns are not simply the barriers that it names."""
+
+    def conditions(self) -> Iterator["Condition"]:
+        for failed, terms in ((False, self.works), (True, self.fails)):
+            for term in terms:
+                inner, houses = (term.of, term.set) if isinstance(term, Switched) else (term, EMPTY)
+                yield Condition(inner, failed, {**self.set, **houses})
+
+
+class Sequence(Path):
+    """One path, or several whose probabilities are added."""
+
+    paths: tuple[Path, ...] | None = None
+    outcome: str | tuple[str, ...] | None = None
+    """By default it is an outcome of its own."""
+    link: Annotated[str, Refers(("event_trees",))] | None = None
+    """The tree in which it goes on."""
+    label: str | None = None
+
+    def check(self, checker: "Checker") -> None:
+        checker.one_of(self, "outcome", "link", required=False)
+        if self.paths is not None and (self.works or self.fails or self.set or self.given("factor", "states")):
+            checker.error(
+                self, "paths", "with paths, the keys works, fails, factor, set and states belong in each path"
+            )
+        elif self.paths == ():
+            checker.error(self, "paths", "paths needs at least one entry")
+
+
+class Condition(NamedTuple):
+    term: str | Formula
+    failed: bool
+    houses: Mapping[str, bool]
+
+    def names(self) -> list[str]:
+        return [self.term] if isinstance(self.term, str) else self.term.names()
+
+
+class Walk(NamedTuple):
+    """A path from the initiating event to its end, through any links."""
+
+    sequence: str = ""
+    outcomes: tuple[str, ...] = ()
+    label: str | None = None
+    conditions: tuple[Condition, ...] = ()
+    factors: tuple[Expression, ...] = ()
+    states: tuple[tuple[str, str], ...] = ()
+    """Each column at which it forks, with its branch."""
+
+    @property
+    def factor(self) -> Expression | None:
+        return product_of(self.factors)
+
+
+def product_of(factors: tuple[Expression, ...]) -> Expression | None:
+    return call("mul", *factors) if factors[1:] else next(iter(factors), None)
+
+
+def with_columns_apart(forks: Iterable[tuple[str, str]]) -> dict[str, str]:
+    """The branch at each column. A linked tree may fork on a column of the same name again, which gets a prime."""
+    states: dict[str, str] = {}
+    for name, state in forks:
+        column = name
+        while column in states:
+            column += "'"
+        states[column] = state
+    return states
+
+
+class EventTree(Element):
+    """An initiating event and its sequences."""
+
+    frequency: Rate | None = None
+    barriers: tuple[str, ...] | None = None
+    """The columns, in the order in which they are called on."""
+    set: Mapping[HouseName, bool] = EMPTY
+    """The values of house events throughout."""
+    sequences: Mapping[str, Sequence]
+
+    section = "event_trees"
+    noun = "event tree"
+
+    def _paths(self) -> Iterator[tuple[str, Path]]:
+        return ((name, path) for name, sequence in self.sequences.items() for path in sequence.paths or [sequence])
+
+    def inputs(self) -> Iterable[str]:
+        conditions = [each for _, path in self._paths() for each in path.conditions()]
+        return dict.fromkeys([*self.set, *(name for each in conditions for name in (*each.names(), *each.houses))])
+
+    def links(self) -> list[str]:
+        return [sequence.link for sequence in self.sequences.values() if sequence.link is not None]
+
+    @property
+    def is_forked(self) -> bool:
+        """Whether its paths come from forks, as in Open-PSA, which need not cover every case."""
+        return any(path.states is not None for _, path in self._paths())
+
+    def walks(self, model: "Definitions") -> list[Walk]:
+        """Every path to its end. Sequence S of a tree that sequence L links to is "L.S"."""
+        trees, walks = model.all(EventTree), []
+        pending: list[tuple[EventTree | None, Walk, Mapping[str, bool]]] = [(self, Walk(), EMPTY)]
+        while pending:
+            tree, walk, houses = pending.pop()
+            if tree is None:
+                walks.append(walk)
+                continue
+            for name, path in reversed(list(tree._paths())):
+                link, inherited = tree.sequences[name].link, {**houses, **tree.set}
+                longer = tree._extended(walk, name, path, inherited)
+                pending.append((trees[link] if link else None, longer, inherited | dict(path.set)))
+        return walks
+
+    def _extended(self, walk: Walk, name: str, path: Path, houses: Mapping[str, bool]) -> Walk:
+        sequence, whole_name = self.sequences[name], f"{walk.sequence}.{name}" if walk.sequence else name
+        conditions = [each._replace(houses={**houses, **each.houses}) for each in path.conditions()]
+        outcome = sequence.outcome or name
+        states = path.states
+        if states is None:
+            named = {each.term: FAILS if each.failed else WORKS for each in conditions if isinstance(each.term, str)}
+            states = {column: named[column] for column in self.columns() if column in named}
+        return Walk(
+            whole_name,
+            (outcome,) if isinstance(outcome, str) else tuple(dict.fromkeys(outcome)),
+            sequence.label,
+            (*walk.conditions, *conditions),
+            (*walk.factors, *([path.factor] if path.factor else [])),
+            tuple(with_columns_apart((*walk.states, *states.items())).items()),
+        )
+
+    def columns(self) -> tuple[str, ...]:
+        return self._named_barriers if self.barriers is None else self.barriers
+
+    @cached_property
+    def _named_barriers(self) -> tuple[str, ...]:
+        terms = (each.term for _, path in self._paths() for each in path.conditions())
+        return tuple(dict.fromkeys(term for term in terms if isinstance(term, str)))
+
+    def check(self, checker: "Checker") -> None:
+        if not self.sequences:
+            checker.error(self, "sequences", "it needs at least one sequence")
+        if not self.is_forked:
+            self._check_barriers(checker)
+        if self.links():
+            self._check_links(checker)
+
+    def _check_barriers(self, checker: "Checker") -> None:
+        columns, named = self.columns(), checker.model.named
+        for name in columns:
+            if name not in named or not named[name].is_input:
+                checker.error(
+                    self, "barriers", f"{name!r} is not something that can fail{suggestion(name, named)}", name
+                )
+        for sequence, path in self._paths():
+            for key in (WORKS, FAILS):
+                for name in getattr(path, key):
+                    if isinstance(name, str) and name not in columns:
+                        checker.error(path, key, f"sequence {sequence!r} names {name!r}, which is not a barrier", name)
+                    elif key == FAILS and isinstance(name, str) and name in path.works:
+                        checker.error(path, key, f"in sequence {sequence!r}, {name!r} both works and fails", name)
+
+    def _check_links(self, checker: "Checker") -> None:
+        trees = checker.model.all(EventTree)
+        counts: dict[str | None, int] = {}
+        try:
+            for name in inputs_first([self.name], lambda name: filter(trees.__contains__, trees[name].links())):
+                ends = (trees[name].sequences[sequence].link for sequence, _ in trees[name]._paths())
+                counts[name] = min(sum(counts.get(link, 1) for link in ends), MAX_PATHS + 1)
+        except LoopError as error:
+            checker.error(self, None, f"its links have a cycle: {error}")
+        if counts.get(self.name, 0) > MAX_PATHS:
+            checker.error(self, None, f"its links make more than the limit of {MAX_PATHS:,} paths")

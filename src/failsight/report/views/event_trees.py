@@ -1,0 +1,174 @@
+"""Shows an event tree's sequences and outcomes, and the outcomes of all trees together."""
+
+from collections.abc import Iterator, Mapping
+
+from failsight.analysis.event_tree_result import (
+    Chance,
+    EventTreeResult,
+    OutcomeFigures,
+    OutcomesResult,
+    SequenceFigures,
+)
+from failsight.model.units import HOURS_PER_YEAR
+from failsight.report.content import Cell, Fact, Facts, Item, Panel, Plot, Series, Table
+from failsight.report.views.gates import importance_items
+from failsight.report.views.phases import as_detail
+from failsight.report.views.uncertainty import uncertainty_items
+
+_CHANCE = {
+    "probability": "Probability",
+    "lower": "Lower bound",
+    "upper": "Upper bound",
+    "frequency": "Frequency (/h)",
+    "frequency_lower": "Frequency, lower (/h)",
+    "frequency_upper": "Frequency, upper (/h)",
+}
+_COLUMNS = (*_CHANCE.values(), "Frequency (/yr)")
+_FEW = 4
+"""With more outcomes than this, their importance and histograms stay out of the terminal and the plots."""
+_BARS = 15
+
+
+def view(result: EventTreeResult | OutcomesResult) -> Iterator[Item]:
+    if isinstance(result, OutcomesResult):
+        yield from _outcomes(result.outcomes)
+        rows = [
+            (name, *entry) for name, each in result.outcomes.items() for entry in (each.by_event_tree or {}).items()
+        ]
+        yield Table("Outcomes by initiating event", ("Outcome", "Event tree", "Frequency (/h)"), rows, brief=30)
+    else:
+        yield Facts("", [Fact("Initiating frequency", result.frequency, "/h", _yearly(result.frequency))])
+        yield from _sequences(result.sequences)
+        if any(each.outcomes != (name,) for name, each in result.sequences.items()):
+            yield from _outcomes(result.outcomes)
+        yield from _phases(result)
+        yield from _spreads("Sequence", result.sequences)
+        yield from _cut_sets(result.sequences)
+    yield from _spreads("Outcome", result.outcomes)
+    yield from _by_outcome(result.outcomes)
+
+
+def _yearly(frequency: float | None) -> str:
+    return "" if frequency is None else f"{frequency * HOURS_PER_YEAR:.6g} a year"
+
+
+def _cells(chance: Chance) -> list[Cell]:
+    yearly = None if chance.frequency is None else chance.frequency * HOURS_PER_YEAR
+    return [*(getattr(chance, field) for field in _CHANCE), yearly]
+
+
+def _sequences(sequences: Mapping[str, SequenceFigures]) -> Iterator[Item]:
+    rows = [
+        (
+            name,
+            None if each.outcomes == (name,) else ", ".join(each.outcomes),
+            *_cells(each),
+            each.cut_sets.count if each.cut_sets else None,
+            each.label,
+        )
+        for name, each in sequences.items()
+    ]
+    yield Table("Sequences", ("Sequence", "Outcome", *_COLUMNS, "Cut sets", "Label"), rows, brief=100)
+    paths = [
+        (name, "; ".join(f"{column}: {state}" for column, state in path.items()))
+        for name, each in sequences.items()
+        for path in each.paths
+    ]
+    yield Table("Paths", ("Sequence", "Branches taken"), paths, brief=0)
+    chances = sorted(((each.probability, name) for name, each in sequences.items() if each.probability), reverse=True)
+    if len(chances) > 1:
+        bars = Series(
+            "Probability", [name for _, name in chances[:_BARS]], [value for value, _ in chances[:_BARS]], "bars"
+        )
+        title = "Sequences" if len(chances) <= _BARS else f"The {_BARS} most probable of {len(sequences):,} sequences"
+        yield Plot(title, [Panel("", "Probability, given the initiating event", [bars], y_log=True)], "sequences")
+
+
+def _outcomes(outcomes: Mapping[str, OutcomeFigures]) -> Iterator[Item]:
+    yield Table(
+        "Outcomes", ("Outcome", *_COLUMNS), [(name, *_cells(each)) for name, each in outcomes.items()], brief=100
+    )
+    means = [
+        (name, alignment, (each.phase_mean or {}).get(alignment), (each.phase_mean_frequency or {}).get(alignment))
+        for name, each in outcomes.items()
+        for alignment in each.phase_mean or each.phase_mean_frequency or ()
+    ]
+    if means:
+        yield Table(
+            "Outcomes, averaged over the phases", ("Outcome", "Alignment", "Probability", "Frequency (/h)"), means
+        )
+
+
+def _phases(result: EventTreeResult) -> Iterator[Item]:
+    if not result.phases:
+        return
+    rows: list[tuple[Cell, ...]] = [
+        (name, phase.fraction, phase.time, sequence, *_cells(each))
+        for name, phase in result.phases.items()
+        for sequence, each in (phase.sequences or {}).items()
+    ]
+    yield Table("Sequences by phase", ("Phase", "Fraction", "Solved at (h)", "Sequence", *_COLUMNS), rows, brief=40)
+    rows = [
+        (name, alignment, value, (each.phase_mean_frequency or {}).get(alignment))
+        for name, each in result.sequences.items()
+        for alignment, value in (each.phase_mean or {}).items()
+    ]
+    yield Table("Sequences, averaged over the phases", ("Sequence", "Alignment", "Probability", "Frequency (/h)"), rows)
+    for name, phase in result.phases.items():
+        yield from as_detail(_cut_sets(phase.sequences or {}), f"Phase {name}")
+        yield from as_detail(_by_outcome(phase.outcomes or {}), f"Phase {name}")
+
+
+def _spreads(noun: str, entries: Mapping[str, Chance]) -> Iterator[Item]:
+    rows = [
+        (
+            name,
+            figure,
+            spread.mean,
+            spread.standard_error,
+            spread.sd,
+            *(spread.quantiles[q] for q in ("0.05", "0.5", "0.95")),
+        )
+        for name, each in entries.items()
+        for figure, spread in (("probability", each.uncertainty), ("frequency (/h)", each.frequency_uncertainty))
+        if spread is not None
+    ]
+    if rows:
+        columns = (noun, "Figure", "Mean", "Standard error", "Standard deviation", "5 %", "Median", "95 %")
+        yield Table(f"Uncertainty of the {noun.lower()}s", columns, rows, brief=40)
+
+
+def _cut_sets(sequences: Mapping[str, SequenceFigures]) -> Iterator[Item]:
+    """One table for all sequences, the most probable sets first."""
+    for field, title in (("cut_sets", "Leading cut sets"), ("prime_implicants", "Leading prime implicants")):
+        families = {name: family for name, each in sequences.items() if (family := getattr(each, field)) is not None}
+        sets = [(name, each) for name, family in families.items() for each in family.top if each.events]
+        sets.sort(key=lambda pair: -(pair[1].probability or 0.0))
+        if sets:
+            rows = [
+                (name, each.probability, each.share, len(each.events), ", ".join(each.events)) for name, each in sets
+            ]
+            columns = ("Sequence", "Probability", "Share", "Order", "Events")
+            yield Table(f"{title} of the sequences", columns, rows, cut_sets=[each.events for _, each in sets])
+        dropped = [
+            (name, each.count, each.dropped_count, each.dropped_share)
+            for name, each in families.items()
+            if each.dropped_count
+        ]
+        if dropped:
+            yield Table(f"{title}: what the limits dropped", ("Sequence", "Kept", "Dropped", "Dropped share"), dropped)
+
+
+def _by_outcome(outcomes: Mapping[str, OutcomeFigures]) -> Iterator[Item]:
+    for place, (name, each) in enumerate(outcomes.items(), 1):
+        items = importance_items(f"Importance for {name}", f"importance-{place}", each.importance)
+        if len(outcomes) > _FEW:
+            items = (item._replace(brief=0) for item in items if isinstance(item, Table))
+        yield from items
+        if each.group_importance:
+            rows = [(group, own.raw, own.rrw, own.sensitivity) for group, own in each.group_importance.items()]
+            yield Table(f"Importance of groups for {name}", ("Group", "RAW", "RRW", "Sensitivity"), rows)
+        spread = each.frequency_uncertainty or each.uncertainty
+        if spread is not None and len(outcomes) <= _FEW:
+            axis = "Frequency (/h)" if each.frequency_uncertainty else "Probability"
+            yield from uncertainty_items(f"Uncertainty of {name}", f"uncertainty-{place}", axis, spread)
