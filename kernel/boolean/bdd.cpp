@@ -13,7 +13,9 @@ constexpr size_t kStretch = 1 << 15;
 
 }  // namespace
 
-Bdd::Bdd(uint32_t levels, Effort& effort) : memory(effort.memory), effort_(effort), levels_(levels + 1) {
+Bdd::Bdd(uint32_t levels, Effort& effort, Pruning* pruning)
+    : memory(effort.memory), effort_(effort), levels_(levels + 1), pruning_(pruning) {
+  if (pruning) chances_.zeros(1);
   nodes_.zeros(kChunk);
   chunk_level_.push_back(0);
 }
@@ -21,7 +23,8 @@ Bdd::Bdd(uint32_t levels, Effort& effort) : memory(effort.memory), effort_(effor
 size_t Bdd::bytes(size_t more_nodes) const {
   // Collecting needs half as much again as the nodes themselves.
   return (nodes_.bytes() + more_nodes * sizeof(Branches)) * 3 / 2 + chunk_level_.bytes() + unique_.bytes(more_nodes) +
-         blocks_.bytes() + current_.bytes() + previous_block_.bytes() + seen_.bytes() + tasks_.bytes();
+         blocks_.bytes() + current_.bytes() + previous_block_.bytes() + seen_.bytes() + tasks_.bytes() +
+         chances_.bytes() + masses_.bytes();
 }
 
 void Bdd::require(size_t more_nodes, size_t more_bytes) const {
@@ -46,6 +49,11 @@ inline uint32_t Bdd::allocate(uint32_t level, Branches node) {
   }
   ++size_;
   nodes_[next] = node;
+  if (pruning_) {
+    const double q = pruning_->chances[level];
+    chances_.resize(nodes_.size());
+    chances_[next] = q * chance(node.high) + (1 - q) * chance(node.low);
+  }
   return next++;
 }
 
@@ -93,7 +101,7 @@ void Bdd::gather(uint32_t level) {
   Level& queue = levels_[level];
   if (queue.waiting > kStretch) {
     const size_t held = current_.bytes() + seen_.bytes(), needed = queue.waiting * (sizeof(Request) + 16);
-    require(0, queue.waiting * size_t{8} + (needed > held ? needed - held : 0));
+    require(0, queue.waiting * size_t{pruning_ ? 24u : 8u} + (needed > held ? needed - held : 0));
   }
   if (tasks_.size() / 2 + queue.waiting > kMostNodes) throw Exhausted(Resource::Memory);
   current_.resize(queue.waiting);
@@ -116,6 +124,7 @@ void Bdd::merge_requests() {
   const auto home = [&](const Request& asked) { return mix(pack(asked.left, asked.right)) >> (64 - bits); };
   const auto first_task = static_cast<uint32_t>(tasks_.size() / 2);
   uint32_t distinct = 0;
+  if (pruning_) masses_.resize(tasks_.size() + 2 * count);
   for (size_t at = 0; at < count; ++at) {
     if (at + kAhead < count) {
       prefetch(&seen[home(requests[at + kAhead])]);
@@ -127,13 +136,31 @@ void Bdd::merge_requests() {
       slot = (slot + 1) & mask;
     }
     if (!seen[slot]) {
+      if (pruning_) masses_[2 * (first_task + distinct)] = 0;
       requests[distinct] = asked;
       seen[slot] = ++distinct;
     }
-    tasks_[asked.target] = kTask | (first_task + seen[slot] - 1);
+    const uint32_t task = first_task + seen[slot] - 1;
+    tasks_[asked.target] = kTask | task;
+    if (pruning_) masses_[2 * task] += masses_[asked.target];
     if (at % kStretch == kStretch - 1) effort_.check(kActivity);
   }
   current_.resize(distinct);
+}
+
+// Answers a request with a bound, if that is close enough: a conjunction lies between false and either operand.
+inline bool Bdd::prune(uint32_t level, Request asked, uint32_t target) {
+  const double mass = masses_[target], left = chance(asked.left), right = chance(asked.right);
+  const Edge rarer = left < right ? asked.left : asked.right, likelier = asked.left ^ asked.right ^ rarer;
+  const bool upwards = pruning_->upwards[pruning_->step];
+  const double error =
+      mass * std::min({left, right, upwards ? chance(likelier ^ 1) : 1}) * pruning_->influences[pruning_->step];
+  masses_[target] = mass * pruning_->chances[level];
+  masses_[target + 1] = mass * (1 - pruning_->chances[level]);
+  if (error > pruning_->tolerance) return false;
+  pruning_->largest_error = std::max(pruning_->largest_error, error);
+  tasks_[target] = tasks_[target + 1] = upwards ? rarer : kFalse;
+  return true;
 }
 
 void Bdd::split_requests(uint32_t top) {
@@ -147,11 +174,12 @@ void Bdd::split_requests(uint32_t top) {
       prefetch(&nodes_[current_[at + kAhead].right >> 1]);
     }
     const Request asked = current_[at];
+    spend(1);
+    if (pruning_ && prune(top, asked, target)) continue;
     const Branches left = level(asked.left) == top ? branches(asked.left) : Branches{asked.left, asked.left};
     const Branches right = level(asked.right) == top ? branches(asked.right) : Branches{asked.right, asked.right};
     request(left.high, right.high, target);
     request(left.low, right.low, target + 1);
-    spend(1);
   }
   work_ += count + 1;
 }
@@ -179,6 +207,10 @@ void Bdd::reduce(uint32_t level, uint32_t first_task, uint32_t end_task) {
 
 void Bdd::begin(Edge left, Edge right) {
   tasks_.zeros(2);
+  if (pruning_) {
+    masses_.resize(1);
+    masses_[0] = 1;
+  }
   request(left, right, 0);
 }
 
@@ -197,12 +229,21 @@ Edge Bdd::advance(const std::atomic<uint64_t>& limit) {
     reduce(runs_.back().level, runs_.back().first_task, end_task);
     end_task = runs_.back().first_task;
   }
-  return tasks_[0] & kTask ? tasks_[2] : tasks_[0];
+  return answer(0);
 }
 
 Edge Bdd::conjoin(Edge left, Edge right) {
   begin(left, right);
   return advance(std::atomic<uint64_t>{UINT64_MAX});
+}
+
+Edges Bdd::conjoin_all(const std::vector<std::pair<Edge, Edge>>& pairs) {
+  tasks_.zeros((pairs.size() / 2 + 1) * 2);
+  for (uint32_t target = 0; target < pairs.size(); ++target) request(pairs[target].first, pairs[target].second, target);
+  advance(std::atomic<uint64_t>{UINT64_MAX});
+  Edges results;
+  for (uint32_t target = 0; target < pairs.size(); ++target) results.push_back(answer(target));
+  return results;
 }
 
 void Bdd::drain(Edges& roots, const std::function<Edge(uint32_t, Edge, Edge)>& emit) {
@@ -233,11 +274,12 @@ void Bdd::drain(Edges& roots, const std::function<Edge(uint32_t, Edge, Edge)>& e
 }
 
 void Bdd::collect(Edges& roots) {
-  Bdd kept(static_cast<uint32_t>(levels_.size() - 1), effort_);
+  Bdd kept(static_cast<uint32_t>(levels_.size() - 1), effort_, pruning_);
   drain(roots, [&](uint32_t level, Edge high, Edge low) { return 2 * kept.allocate(level, {high, low}); });
   nodes_ = std::move(kept.nodes_);
   chunk_level_ = std::move(kept.chunk_level_);
   levels_ = std::move(kept.levels_);
+  chances_ = std::move(kept.chances_);
   size_ = kept.size_;
   unique_.reset(size_ + size_ / 2);
   uint64_t hashes[kChunk];

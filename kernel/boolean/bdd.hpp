@@ -12,6 +12,18 @@ struct Branches {
   Edge high, low;
 };
 
+// Lets conjunctions skip subproblems that hardly change the probability, so that results are bounds.
+struct Pruning {
+  std::vector<double> chances;  // For each level.
+  // For each step of a plan: whether its result is to contain the exact one or be contained in it, and the weight of
+  // its errors.
+  std::vector<bool> upwards;
+  std::vector<double> influences;
+  uint32_t step = 0;         // The one being worked on.
+  double tolerance = 0;      // The weighted error in probability that is allowed for each subproblem.
+  double largest_error = 0;  // Of those allowed so far.
+};
+
 // Levels count from 1 at the bottom; the constants have level 0. A node's low branch is never negated, so an edge is
 // negated exactly when its function is true with all variables false.
 //
@@ -20,7 +32,7 @@ struct Branches {
 // lets memory be fetched ahead of its use, where a depth-first walk would wait for each node in turn.
 class Bdd {
  public:
-  Bdd(uint32_t levels, Effort& effort);
+  Bdd(uint32_t levels, Effort& effort, Pruning* pruning = nullptr);
 
   // Past this many bytes, operations throw Exhausted.
   size_t memory;
@@ -33,6 +45,8 @@ class Bdd {
   Edge make(uint32_t level, Edge high, Edge low);
 
   Edge conjoin(Edge left, Edge right);
+  // The same for many pairs, which share their subproblems.
+  Edges conjoin_all(const std::vector<std::pair<Edge, Edge>>& pairs);
   // The same in instalments: `advance` returns the result, or kNone once `work()` has passed `limit`.
   void begin(Edge left, Edge right);
   Edge advance(const std::atomic<uint64_t>& limit);
@@ -67,11 +81,14 @@ class Bdd {
     uint32_t level, first_task;
   };
 
+  Edge answer(uint32_t target) const { return tasks_[target] & kTask ? tasks_[2 * tasks_[target]] : tasks_[target]; }
+  double chance(Edge edge) const { return edge & 1 ? 1 - chances_[edge >> 1] : chances_[edge >> 1]; }
   uint32_t allocate(uint32_t level, Branches node);
   Edge intern(uint32_t level, Edge high, Edge low, uint64_t hash);
   void request(Edge left, Edge right, uint32_t target);
   void gather(uint32_t level);
   void merge_requests();
+  bool prune(uint32_t level, Request asked, uint32_t target);
   void split_requests(uint32_t level);
   void reduce(uint32_t level, uint32_t first_task, uint32_t end_task);
   void spend(size_t steps);
@@ -93,6 +110,10 @@ class Bdd {
   // Two entries for each distinct request: its high and low branch, and later its result.
   Buffer<uint32_t> tasks_;
   std::vector<Run> runs_;
+
+  // Only with pruning: the probability of each node, and that of the paths which lead to each entry of `tasks_`.
+  Pruning* const pruning_;
+  Buffer<double> chances_, masses_;
 };
 
 }  // namespace failsight::boolean

@@ -7,8 +7,9 @@
 
 #include <unordered_map>
 
+#include "bounds.hpp"
 #include "common/poll.hpp"
-#include "evaluate.hpp"
+#include "crossings.hpp"
 #include "family.hpp"
 
 namespace nb = nanobind;
@@ -17,7 +18,6 @@ namespace failsight::boolean {
 namespace {
 
 using Matrix = nb::ndarray<const double, nb::ndim<2>, nb::device::cpu>;
-using Weights = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Output = nb::ndarray<double, nb::ndim<3>, nb::c_contig, nb::device::cpu>;
 
 // Calls `job(effort)` without the GIL, under the limits of a Budget.
@@ -160,11 +160,9 @@ void bind_diagram(nb::module_& module) {
              const auto found = within(budget, [&](Effort& effort) { return conditionals(self, given, effort); });
              return by_variable(self, found, nb::len(q));
            })
-      .def("weighted_conditionals",
-           [](const Diagram& self, Matrix q, Matrix r, Weights weights, nb::handle budget) {
-             const Points points = read_points(self, q, r, weights.size());
-             const auto sum = [&](Effort& effort) { return weighted_conditionals(self, points, weights.data(), effort); };
-             return by_variable(self, within(budget, sum), q.shape(0));
+      .def("crossings",
+           [](const Diagram& self, nb::handle budget) {
+             return within(budget, [&](Effort& effort) { return Crossings(self, effort); });
            })
       .def("monotone",
            [](const Diagram& self, nb::handle budget) {
@@ -229,6 +227,23 @@ void bind_family(nb::module_& module) {
 void bind(nb::module_& module) {
   bind_diagram(module);
   bind_family(module);
+  nb::class_<Crossings>(module, "Crossings")
+      .def("mending", [](const Crossings& self, Matrix q, Matrix r, Matrix rates, Output out, nb::handle budget) {
+        const Points points = read_points(self.diagram(), q, r, out.size());
+        const Table given = read_table(self.diagram(), rates, points.count);
+        within(budget, [&](Effort& effort) { self.mending(points, given, out.data(), effort); });
+      });
+  module.def("bounds", [](const nb::list& nodes, int64_t root, const nb::dict& fixed, nb::handle q, nb::handle r,
+                          nb::handle budget) {
+    Graph graph = read_circuit(nodes, {root}, fixed);
+    std::vector<Odds> odds(nb::len(q));
+    for (uint32_t gate = 1; gate < graph.size(); ++gate) {
+      const uint32_t variable = graph.number(gate);
+      if (graph.kind(gate) == Kind::Variable) odds.at(variable) = {entry(q, variable), entry(r, variable)};
+    }
+    Bounds bounds = within(budget, [&](Effort& effort) { return find_bounds(std::move(graph), odds, effort); });
+    return std::make_tuple(bounds.lower, bounds.upper, std::move(bounds.contained));
+  });
   module.def("solve", [](const nb::list& nodes, const std::vector<int64_t>& roots, const nb::dict& fixed, bool ordered,
                          std::tuple<bool, bool, bool, bool, bool> switches, nb::handle budget) {
     Graph graph = read_circuit(nodes, roots, fixed);

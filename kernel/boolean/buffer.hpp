@@ -43,6 +43,10 @@ template <class T>
 class Buffer {
  public:
   Buffer() = default;
+  Buffer(const Buffer& other) {
+    resize(other.size_);
+    std::copy(other.begin(), other.end(), data_);
+  }
   Buffer(Buffer&& other) noexcept { swap(other); }
   Buffer& operator=(Buffer other) noexcept {
     swap(other);

@@ -10,6 +10,14 @@ Edge Diagram::append(Edge high, Edge low) {
   return 2 * (levels.back().end - 1);
 }
 
+Edges Diagram::copy_to(Bdd& bdd) const {
+  Edges copy(nodes.size(), kFalse);
+  for (size_t node = 1; node < copy.size(); ++node) {
+    copy[node] = bdd.make(nodes[node].level, follow(copy, nodes[node].high), follow(copy, nodes[node].low));
+  }
+  return copy;
+}
+
 Diagram Diagram::only(size_t root, Effort& effort) const {
   constexpr const char* kActivity = "reading the decision diagram";
   // The cost follows the size of the result, not of the whole, as there may be thousands of roots.

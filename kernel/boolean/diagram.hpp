@@ -15,10 +15,10 @@ struct Diagram {
   };
   // A level tests a variable, or a module: an earlier node whose variables occur nowhere else.
   struct Level {
-    uint32_t variable;    // kNone for a module.
-    Edge module;          // Never negated.
-    uint32_t end;         // One past its last node.
-    uint32_t base;        // The lowest level of the same part.
+    uint32_t variable;  // kNone for a module.
+    Edge module;        // Never negated.
+    uint32_t end;       // One past its last node.
+    uint32_t base;      // The lowest level of the same part.
   };
 
   Diagram() { nodes.push_back({0, kFalse, kFalse}); }
@@ -31,12 +31,17 @@ struct Diagram {
 
   uint32_t level(Edge edge) const { return nodes[edge >> 1].level; }
   uint32_t first_node(uint32_t level) const { return levels[level - 1].end; }
+  // Whether a level is the highest of its part.
+  bool is_top(size_t level) const { return level + 1 == levels.size() || levels[level + 1].base > level; }
   Branches branches(Edge edge) const {
     const Node& node = nodes[edge >> 1];
     return {node.high ^ (edge & 1), node.low ^ (edge & 1)};
   }
   // Adds a node to the last level.
   Edge append(Edge high, Edge low);
+
+  // Makes each node in a store with the same levels, and returns their edges there.
+  Edges copy_to(Bdd& bdd) const;
 
   // The diagram of one root alone.
   Diagram only(size_t root, Effort& effort) const;

@@ -26,6 +26,9 @@ class Effort {
   Effort(size_t most_bytes, size_t most_nodes, unsigned most_threads, std::function<void(const char*)> poll)
       : memory(most_bytes), nodes(most_nodes), threads(most_threads), poll_(std::move(poll)) {}
 
+  // The same limits, with fewer nodes.
+  Effort(const Effort& whole, size_t most_nodes) : Effort(whole.memory, most_nodes, whole.threads, whole.poll_) {}
+
   const size_t memory;
   const size_t nodes;
   const unsigned threads;

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "row.hpp"
+
 // The widest vector instructions that the processor has. All versions give the same bits.
 #if defined(__x86_64__) && defined(__GLIBC__) && defined(__GNUC__) && !defined(__SANITIZE_ADDRESS__)
 #define FAILSIGHT_VECTORISED __attribute__((target_clones("avx512f", "avx2", "default")))
@@ -12,21 +14,11 @@
 namespace failsight::boolean {
 namespace {
 
-constexpr const char* kActivity = "evaluating the decision diagram";
 constexpr size_t kLanes = 8;
-// Fewer node evaluations than this are not worth a thread.
-constexpr size_t kSmallBatch = 1'000'000;
-
-struct alignas(64) Lanes {
-  double at[kLanes];
-};
-
-// Past the last point, that point is repeated.
-Lanes load(Table table, size_t row, size_t first, size_t count) {
-  Lanes lanes;
-  for (size_t lane = 0; lane < kLanes; ++lane) lanes.at[lane] = table(row, std::min(first + lane, count - 1));
-  return lanes;
-}
+using Lanes = Row<kLanes>;
+constexpr auto load = load_row<kLanes>;
+// A slope is worked out again when cancellation may have magnified its rounding errors by this much.
+constexpr double kMostLoss = 1e6;
 
 void store(const Lanes& probabilities, double* row, size_t first, size_t count) {
   for (size_t point = first; point < std::min(first + kLanes, count); ++point) {
@@ -75,17 +67,13 @@ FAILSIGHT_VECTORISED void evaluate(const Tape::Step* step, const Tape::Step* end
   }
 }
 
-// Calls `run(first point, slots)` for each block of points. Each worker has `count` slots, at first all zero.
-template <class Slot, class Run>
-void for_blocks(const Diagram& diagram, size_t points, size_t count, Effort& effort, Run&& run) {
-  effort.require(diagram.nodes.bytes() * 2 + count * sizeof(Slot));
-  const bool shared = diagram.nodes.size() * points > kSmallBatch && 4 * count * sizeof(Slot) < effort.memory;
-  std::vector<Slot> slots[2];
-  effort.share((points + kLanes - 1) / kLanes, shared, kActivity, [&](size_t block, unsigned worker) {
-    effort.check(kActivity);
-    slots[worker].resize(count);
-    run(block * kLanes, slots[worker].data());
-  });
+std::vector<Odds> odds_at(const Diagram& diagram, const Points& points, size_t point) {
+  std::vector<Odds> given(diagram.levels.size());
+  for (size_t level = 1; level < given.size(); ++level) {
+    const uint32_t variable = diagram.levels[level].variable;
+    if (variable != kNone) given[level] = {points.q(variable, point), points.r(variable, point)};
+  }
+  return given;
 }
 
 }  // namespace
@@ -113,7 +101,7 @@ Tape::Tape(const Diagram& diagram) : steps(diagram.nodes.size()), modules(diagra
   }
 }
 
-Odds probability(const Diagram& diagram, const std::vector<Odds>& given) {
+Buffer<double> edge_probabilities(const Diagram& diagram, const std::vector<Odds>& given) {
   Buffer<double> value;
   value.resize(2 * diagram.nodes.size());
   value[kFalse] = 0;
@@ -127,22 +115,18 @@ Odds probability(const Diagram& diagram, const std::vector<Odds>& given) {
       value[2 * node + 1] = q * value[high ^ 1] + r * value[low ^ 1];
     }
   }
-  return {std::min(value[diagram.roots[0]], 1.0), std::min(value[diagram.roots[0] ^ 1], 1.0)};
+  return value;
 }
 
-std::vector<Odds> odds_at(const Diagram& diagram, const Points& points, size_t point) {
-  std::vector<Odds> given(diagram.levels.size());
-  for (size_t level = 1; level < given.size(); ++level) {
-    const uint32_t variable = diagram.levels[level].variable;
-    if (variable != kNone) given[level] = {points.q(variable, point), points.r(variable, point)};
-  }
-  return given;
+Odds probability(const Diagram& diagram, const std::vector<Odds>& given) {
+  const auto value = edge_probabilities(diagram, given);
+  return {std::min(value[diagram.roots[0]], 1.0), std::min(value[diagram.roots[0] ^ 1], 1.0)};
 }
 
 void probabilities(const Diagram& diagram, const Points& points, double* q, double* r, Effort& effort) {
   const Tape tape(diagram);
   const size_t count = points.count;
-  for_blocks<Lanes>(diagram, count, 2 * size_t{tape.slots}, effort, [&](size_t first, Lanes* values) {
+  for_blocks<Lanes, kLanes>(diagram, count, 2 * size_t{tape.slots}, effort, [&](size_t first, Lanes* values) {
     std::fill_n(values[kTrue].at, kLanes, 1.0);
     for (uint32_t level = 1; level < diagram.levels.size(); ++level) {
       const uint32_t variable = diagram.levels[level].variable;
@@ -171,7 +155,7 @@ void slopes(const Diagram& diagram, const Points& points, Table slopes, double* 
     }
     return sum;
   };
-  for_blocks<Sloped>(diagram, count, tape.slots, effort, [&](size_t first, Sloped* values) {
+  for_blocks<Sloped, kLanes>(diagram, count, tape.slots, effort, [&](size_t first, Sloped* values) {
     std::fill_n(values[0].odds[1].at, kLanes, 1.0);
     for (uint32_t level = 1; level < diagram.levels.size(); ++level) {
       Sloped given = values[tape.modules[level] >> 1];
@@ -190,7 +174,7 @@ void slopes(const Diagram& diagram, const Points& points, Table slopes, double* 
     store(top.odds[~root & 1], r, first, count);
     for (size_t point = first; point < std::min(first + kLanes, count); ++point) {
       const double found = root & 1 ? 0 - top.slope.at[point - first] : top.slope.at[point - first];
-      slope[point] = top.doubt.at[point - first] > kBatchLoss * std::abs(found) ? from_gradient(point) : found;
+      slope[point] = top.doubt.at[point - first] > kMostLoss * std::abs(found) ? from_gradient(point) : found;
     }
   });
 }

@@ -40,7 +40,9 @@ struct Tape {
   uint32_t slots = 1;
 };
 
-// For the first root. `given` has an entry for each level; those of modules are not read.
+// `given` has an entry for each level; those of modules are not read.
+Buffer<double> edge_probabilities(const Diagram& diagram, const std::vector<Odds>& given);
+// For the first root.
 Odds probability(const Diagram& diagram, const std::vector<Odds>& given);
 
 // Fills `q` and `r`, which have a row for each root.
@@ -57,11 +59,6 @@ struct Conditional {
 
 // For a diagram of one root, with an entry for each level. That of level 0 is for a variable that does not occur.
 std::vector<Conditional> conditionals(const Diagram& diagram, const std::vector<Odds>& given, Effort& effort);
-std::vector<Conditional> weighted_conditionals(const Diagram& diagram, const Points& points, const double* weights,
-                                               Effort& effort);
-
-// What `given` is at one of the points.
-std::vector<Odds> odds_at(const Diagram& diagram, const Points& points, size_t point);
 
 // For each node, the probability of its high branch less that of its low one, worked out in fixed-point numbers
 // of 256 or 1152 bits. `given` includes the modules.
@@ -78,8 +75,5 @@ struct Difference {
     scale = of_q < of_r ? of_q : of_r;
   }
 };
-
-// A sum over many points is worked out again when cancellation may have magnified its rounding errors by this much.
-constexpr double kBatchLoss = 1e6;
 
 }  // namespace failsight::boolean

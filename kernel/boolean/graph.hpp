@@ -46,6 +46,8 @@ class Graph {
   Edge either(Edge left, Edge right) { return both(left ^ 1, right ^ 1) ^ 1; }
   Edge choice(Edge condition, Edge then, Edge otherwise);
   Edge add(Kind kind, uint32_t number, const Edges& inputs);
+  // Adds a gate just as it is given, and returns its number.
+  uint32_t append(Kind kind, uint32_t number, const Edges& inputs);
 
   // How often each gate is an input or a root, counting only what the roots reach.
   std::vector<uint32_t> uses() const;
@@ -60,7 +62,6 @@ class Graph {
   Edge at_least(uint32_t count, const Edges& inputs);
   Edge parity(Edge left, Edge right);
   Edge store(Kind kind, uint32_t number, const Edges& inputs);
-  uint32_t append(Kind kind, uint32_t number, const Edges& inputs);
 
   std::vector<Gate> gates_{{Kind::Constant, 0, 0, 0}};
   Edges inputs_;

@@ -91,11 +91,7 @@ Family prime_implicants(const Diagram& diagram, Effort& effort) {
   if (diagram.coherent[0]) return minimal_sets(diagram, false, effort);
   Bdd bdd(static_cast<uint32_t>(diagram.levels.size()), effort);
   bdd.memory = effort.memory / 2;
-  Edges copy(diagram.nodes.size(), kFalse);
-  for (size_t node = 1; node < copy.size(); ++node) {
-    const auto [level, high, low] = diagram.nodes[node];
-    copy[node] = bdd.make(level, follow(copy, high), follow(copy, low));
-  }
+  const Edges copy = diagram.copy_to(bdd);
   Zdd zdd(false, bdd.memory, effort);
   Recursion recursion, consensus;
   const auto primes = [&](Edge start) {

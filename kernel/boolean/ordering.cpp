@@ -1,5 +1,7 @@
 #include "ordering.hpp"
 
+#include "arrangement.hpp"
+
 namespace failsight::boolean {
 namespace {
 
@@ -33,23 +35,30 @@ std::vector<double> weights(const Graph& graph) {
   return weight;
 }
 
-}  // namespace
-
-std::vector<uint32_t> order_variables(const Graph& graph, Rule rule) {
+std::vector<uint32_t> walk(const Graph& graph, Rule::Method method) {
   std::vector<double> key(graph.size());
-  if (rule == Rule::LightFirst || rule == Rule::HeavyFirst) key = weights(graph);
-  if (rule == Rule::SharedFirst) {
+  if (method == Rule::LightFirst || method == Rule::HeavyFirst) key = weights(graph);
+  if (method == Rule::SharedFirst) {
     const auto uses = graph.uses();
     key.assign(uses.begin(), uses.end());
   }
-  if (rule == Rule::HeavyFirst || rule == Rule::SharedFirst) {
+  if (method != Rule::LightFirst) {
     for (double& value : key) value = -value;
   }
-  auto order = depth_first(graph, key);
-  if (rule == Rule::Ascending || rule == Rule::Descending) {
+  return depth_first(graph, key);
+}
+
+}  // namespace
+
+std::vector<uint32_t> order_variables(const Graph& graph, Rule rule, Effort& effort) {
+  const uint64_t seed = 2 * rule.tries + rule.reversed;
+  auto order = rule.method < Rule::Arranged
+                   ? walk(graph, rule.method)
+                   : arrange(graph, rule.method == Rule::ArrangedWithGates, rule.tries, seed, effort);
+  if (rule.method == Rule::Numbered) {
     std::sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) { return graph.number(a) < graph.number(b); });
-    if (rule == Rule::Descending) std::reverse(order.begin(), order.end());
   }
+  if (rule.reversed) std::reverse(order.begin(), order.end());
   return order;
 }
 

@@ -1,13 +1,34 @@
 // Rules for the order of a diagram's variables. None is best for all trees.
 #pragma once
 
+#include "effort.hpp"
 #include "graph.hpp"
 
 namespace failsight::boolean {
 
-enum class Rule { LightFirst, HeavyFirst, AsGiven, SharedFirst, Ascending, Descending };
+struct Rule {
+  enum Method {
+    // Depth-first walks, by which input of a gate they take first.
+    LightFirst,
+    HeavyFirst,
+    SharedFirst,
+    AsGiven,
+    // By the variables' numbers.
+    Numbered,
+    // Layouts with few wires past any point; see arrangement.hpp.
+    Arranged,
+    ArrangedWithGates,
+  };
+
+  Method method;
+  bool reversed = false;
+  unsigned tries = 1;  // For a layout.
+
+  // Roughly the cost of applying it to a graph with so many inputs, in units of the work of building diagrams.
+  uint64_t cost(size_t inputs) const { return (method < Arranged ? 10 : 40 + 20 * tries) * uint64_t{inputs}; }
+};
 
 // The graph's variable gates, from the top of the diagram down.
-std::vector<uint32_t> order_variables(const Graph& graph, Rule rule);
+std::vector<uint32_t> order_variables(const Graph& graph, Rule rule, Effort& effort);
 
 }  // namespace failsight::boolean

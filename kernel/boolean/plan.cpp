@@ -1,13 +1,11 @@
 #include "plan.hpp"
 
-#include "effort.hpp"
-
 namespace failsight::boolean {
 namespace {
 
 class Planner {
  public:
-  Planner(Graph& steps, size_t memory) : steps_(steps), memory_(memory) {}
+  Planner(Graph& steps, size_t memory, Effort& effort) : steps_(steps), memory_(memory), effort_(effort) {}
 
   Edge add(Kind kind, uint32_t number, Edges& inputs) {
     if (kind == Kind::Xor) return choice(inputs[0], inputs[1] ^ 1, inputs[1]);
@@ -25,6 +23,7 @@ class Planner {
   // The highest level that a step can depend on.
   uint32_t top(Edge edge) {
     for (auto step = static_cast<uint32_t>(top_.size()); step <= edge >> 1; ++step) {
+      effort_.check(step, "building the decision diagram");
       uint32_t level = steps_.number(step);
       for (const Edge input : steps_.inputs(step)) level = std::max(level, top_[input >> 1]);
       top_.push_back(level);
@@ -63,25 +62,54 @@ class Planner {
 
   Graph& steps_;
   const size_t memory_;
+  Effort& effort_;
   std::vector<uint32_t> top_;
 };
 
 }  // namespace
 
-Plan::Plan(const Graph& graph, const std::vector<uint32_t>& order, size_t memory)
-    : levels(static_cast<uint32_t>(order.size())) {
+Plan::Plan(const Graph& graph, std::vector<uint32_t> variable_order, size_t memory, Effort& effort)
+    : order(std::move(variable_order)) {
   Edges map(graph.size(), kFalse), inputs;
-  for (uint32_t level = 1; level <= levels; ++level) map[order[levels - level]] = steps.variable(level);
-  Planner planner(steps, memory);
+  for (uint32_t level = 1; level <= levels(); ++level) map[variable_at(level)] = steps.variable(level);
+  Planner planner(steps, memory, effort);
   const auto uses = graph.uses();
   for (uint32_t gate = 1; gate < graph.size(); ++gate) {
     if (uses[gate] == 0 || graph.kind(gate) == Kind::Variable) continue;
     inputs.clear();
     for (const Edge input : graph.inputs(gate)) inputs.push_back(follow(map, input));
     map[gate] = planner.add(graph.kind(gate), graph.number(gate), inputs);
+    gate_ends.push_back(steps.size());
   }
   for (const Edge root : graph.roots) steps.roots.push_back(follow(map, root));
+  find_last_uses();
+}
 
+Plan::Plan(const Plan& exact, bool upper, std::vector<bool>& upwards) : order(exact.order) {
+  // Here the last bit of an edge tells the bound: 0 for the lower, 1 for the upper. A negation swaps the two.
+  const Graph& given = exact.steps;
+  std::vector<bool> needed(2 * given.size());
+  needed[given.roots[0] ^ upper] = true;
+  for (Edge bound = 2 * given.size(); bound-- > 2;) {
+    for (const Edge input : given.inputs(bound >> 1)) {
+      if (needed[bound]) needed[input ^ (bound & 1)] = true;
+    }
+  }
+  Edges image(needed.size(), kFalse), inputs;
+  for (uint32_t level = 1; level <= levels(); ++level) image[2 * level] = image[2 * level + 1] = steps.variable(level);
+  upwards.assign(steps.size(), false);
+  for (Edge bound = 2 * steps.size(); bound < needed.size(); ++bound) {
+    if (!needed[bound]) continue;
+    inputs.clear();
+    for (const Edge input : given.inputs(bound >> 1)) inputs.push_back(image[input ^ (bound & 1)] ^ (input & 1));
+    image[bound] = 2 * steps.append(given.kind(bound >> 1), 0, inputs);
+    upwards.push_back(bound & 1);
+  }
+  steps.roots = {image[given.roots[0] ^ upper] ^ (given.roots[0] & 1)};
+  find_last_uses();
+}
+
+void Plan::find_last_uses() {
   last_use.resize(steps.size());
   for (const Edge root : steps.roots) last_use[root >> 1] = kNone;
   for (uint32_t step = steps.size(); step-- > 1;) {

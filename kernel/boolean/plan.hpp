@@ -1,23 +1,36 @@
 // The steps that build a graph's diagram under one variable order.
 #pragma once
 
+#include "effort.hpp"
 #include "graph.hpp"
 
 namespace failsight::boolean {
 
 struct Plan {
-  // `order` has the graph's variable gates from the top down. Throws Exhausted past `memory` bytes.
-  Plan(const Graph& graph, const std::vector<uint32_t>& order, size_t memory);
+  // Throws Exhausted past `memory` bytes.
+  Plan(const Graph& graph, std::vector<uint32_t> variable_order, size_t memory, Effort& effort);
 
+  // A plan for a lower or an upper bound on the root of another. Under a negation, that needs the opposite bound on
+  // what is negated, so a step can occur twice. `upwards` is filled with the side that each new step must err on.
+  Plan(const Plan& exact, bool upper, std::vector<bool>& upwards);
+
+  // The graph's variable gates from the top down.
+  std::vector<uint32_t> order;
   // Holds only variables, ANDs of two inputs, and choices on a variable that lies above both branches.
-  // Gates 1 to `levels` are the variables, from the bottom up.
+  // The variables come first, and each one's gate has the number of its level.
   Graph steps;
-  uint32_t levels;
   // The last step that needs each step's result: 0 if none does, and kNone for a root.
   std::vector<uint32_t> last_use;
+  // For each of the graph's gates, one past its last step.
+  std::vector<uint32_t> gate_ends;
 
+  uint32_t levels() const { return static_cast<uint32_t>(order.size()); }
+  uint32_t variable_at(uint32_t level) const { return order[order.size() - level]; }
   size_t bytes() const { return size_t{steps.size()} * kBytesPerStep; }
   static constexpr size_t kBytesPerStep = 96;
+
+ private:
+  void find_last_uses();
 };
 
 }  // namespace failsight::boolean

@@ -2,105 +2,151 @@
 
 #include <optional>
 
+#include "ordering.hpp"
+
 namespace failsight::boolean {
 namespace {
 
-// Fewer nodes than this are not worth collecting.
-constexpr size_t kSmallStore = size_t{1} << 21;
+// A rule joins the race once the leaders have done as much work as it costs to apply.
+constexpr Rule kRules[] = {
+    {Rule::LightFirst},
+    {Rule::HeavyFirst},
+    {Rule::SharedFirst},
+    {Rule::AsGiven},
+    {Rule::ArrangedWithGates, true, 1},
+    {Rule::Arranged, false, 1},
+    {Rule::Arranged, true, 8},
+    {Rule::ArrangedWithGates, false, 8},
+    {Rule::ArrangedWithGates, true, 40},
+    {Rule::Arranged, false, 40},
+    {Rule::Arranged, true, 200},
+    {Rule::Arranged, false, 200},
+};
+// One leader for each core. The others get this fraction of a leader's work, in case the leaders meet a wall.
+constexpr size_t kLeaders = 2;
+constexpr uint64_t kHandicap = 12;
 // Less work than this is not worth a thread.
 constexpr uint64_t kSmallWork = 20'000;
 
 struct Runner {
-  Rule rule;
+  explicit Runner(Rule given) : rule(given) {}
+
+  const Rule rule;
   std::unique_ptr<Attempt> attempt;
   std::optional<Resource> failure;
+  std::atomic<uint64_t> limit{0};
+  size_t memory = 0;
+};
+
+class Race {
+ public:
+  Race(const Graph& graph, bool ordered, size_t memory, Effort& effort) : graph_(graph), memory_(memory), effort_(effort) {
+    if (ordered) waiting_ = {{Rule::Numbered}, {Rule::Numbered, true}};
+    waiting_.insert(waiting_.end(), std::begin(kRules), std::end(kRules));
+  }
+
+  std::unique_ptr<Attempt> run() {
+    // The first rule has the first round to itself, which is all that a small or simple graph needs.
+    admit();
+    for (uint64_t allowed = 1000 + 8 * graph_.input_count();;) {
+      allot(allowed);
+      effort_.share(runners_.size(), allowed > kSmallWork, "building the decision diagram",
+                    [&](size_t index, unsigned) { advance(*runners_[index]); });
+      if (auto attempt = winner()) return attempt;
+      const Resource failure = runners_[0]->failure.value_or(Resource::Nodes);
+      rank();
+      // Other orders may still fit a limit on nodes, but trying each of them against the memory would take too long.
+      if (runners_.empty() && (waiting_.empty() || waiting_[0].tries > 1 || failure == Resource::Memory)) {
+        throw Exhausted(failure);
+      }
+      if (runners_.empty()) admit();
+      allowed += allowed / 2;
+      while (!waiting_.empty() && waiting_[0].cost(graph_.input_count()) <= allowed && !crowded(4)) admit();
+    }
+  }
+
+ private:
+  void admit() {
+    runners_.push_back(std::make_unique<Runner>(waiting_[0]));
+    waiting_.erase(waiting_.begin());
+  }
+
+  size_t bytes(const Runner& runner) const {
+    return runner.attempt ? runner.attempt->bytes() : graph_.input_count() * Plan::kBytesPerStep;
+  }
+
+  // Whether the runners would outgrow the memory if they grew by `factor`.
+  bool crowded(size_t factor) const {
+    size_t held = 0;
+    for (const auto& runner : runners_) held += bytes(*runner);
+    return held * factor > memory_;
+  }
+
+  void allot(uint64_t allowed) {
+    double total = 0;
+    std::vector<double> claims;
+    for (size_t place = 0; place < runners_.size(); ++place) {
+      Runner& runner = *runners_[place];
+      runner.limit = place < kLeaders ? allowed : runner.attempt ? allowed / kHandicap : allowed / 3;
+      const uint64_t done = runner.attempt ? runner.attempt->bdd.work() : 0;
+      total += claims.emplace_back(bytes(runner) + 32.0 * (runner.limit - std::min(done, runner.limit.load())) + 1);
+    }
+    for (size_t place = 0; place < runners_.size(); ++place) {
+      runners_[place]->memory = static_cast<size_t>(claims[place] / total * memory_);
+    }
+  }
+
+  void advance(Runner& runner) {
+    try {
+      if (!runner.attempt) {
+        Plan plan(graph_, order_variables(graph_, runner.rule, effort_), runner.memory, effort_);
+        runner.attempt = std::make_unique<Attempt>(std::move(plan), effort_);
+      }
+      runner.attempt->run(runner.limit, runner.memory);
+    } catch (const Exhausted& exhausted) {
+      runner.failure = exhausted.resource;
+      return runner.attempt.reset();
+    }
+    if (!runner.attempt->done()) return;
+    // Those who have done more work than this one can no longer win.
+    const uint64_t work = runner.attempt->bdd.work();
+    for (const auto& other : runners_) {
+      for (uint64_t old = other->limit; work < old && !other->limit.compare_exchange_weak(old, work);) {}
+    }
+  }
+
+  std::unique_ptr<Attempt> winner() {
+    std::unique_ptr<Attempt> best;
+    for (const auto& runner : runners_) {
+      if (!runner->attempt || !runner->attempt->done()) continue;
+      if (!best || runner->attempt->bdd.work() < best->bdd.work()) best = std::move(runner->attempt);
+    }
+    return best;
+  }
+
+  // Being ahead is not transitive, as each pair is compared at its own amount of work, so this is no std::sort.
+  void rank() {
+    runners_.erase(std::remove_if(runners_.begin(), runners_.end(), [](const auto& runner) { return runner->failure; }),
+                   runners_.end());
+    for (size_t place = 0; place < runners_.size(); ++place) {
+      for (size_t other = place + 1; other < runners_.size(); ++other) {
+        if (runners_[other]->attempt->ahead_of(*runners_[place]->attempt)) std::swap(runners_[place], runners_[other]);
+      }
+    }
+    while (runners_.size() > 1 && crowded(3)) runners_.pop_back();
+  }
+
+  const Graph& graph_;
+  const size_t memory_;
+  Effort& effort_;
+  std::vector<Rule> waiting_;
+  std::vector<std::unique_ptr<Runner>> runners_;
 };
 
 }  // namespace
 
-Attempt::Attempt(const Graph& graph, std::vector<uint32_t> variable_order, size_t memory, Effort& effort)
-    : order(std::move(variable_order)),
-      bdd(static_cast<uint32_t>(order.size()), effort),
-      effort_(effort),
-      plan_(graph, order, memory),
-      results_(plan_.steps.size(), kFalse),
-      collect_at_(std::min(kSmallStore, effort.nodes)) {}
-
-void Attempt::run(const std::atomic<uint64_t>& limit, size_t memory) {
-  bdd.memory = memory - std::min(memory, plan_.bytes());
-  for (const Graph& steps = plan_.steps; !done(); ++next_) {
-    if (plan_.last_use[next_] == 0) continue;
-    const Span inputs = steps.inputs(next_);
-    if (steps.kind(next_) == Kind::Variable) {
-      results_[next_] = bdd.make(next_, kTrue, kFalse);
-    } else if (steps.kind(next_) == Kind::Choice) {
-      const Edge negated = inputs[0] & 1;
-      results_[next_] =
-          bdd.make(inputs[0] >> 1, follow(results_, inputs[1 + negated]), follow(results_, inputs[2 - negated]));
-    } else {
-      if (!std::exchange(begun_, true)) bdd.begin(follow(results_, inputs[0]), follow(results_, inputs[1]));
-      const Edge result = bdd.advance(limit);
-      if (result == kNone) return;
-      results_[next_] = result;
-      begun_ = false;
-    }
-    if (bdd.size() > collect_at_ && next_ + 1 < steps.size()) collect();
-  }
-}
-
-void Attempt::collect() {
-  for (uint32_t step = 1; step <= next_; ++step) {
-    if (plan_.last_use[step] <= next_) results_[step] = kFalse;
-  }
-  bdd.collect(results_);
-  if (bdd.size() > effort_.nodes) throw Exhausted(Resource::Nodes);
-  collect_at_ = std::max(std::min(kSmallStore, effort_.nodes), 3 * bdd.size());
-}
-
-Edges Attempt::roots() const {
-  Edges roots;
-  for (const Edge root : plan_.steps.roots) roots.push_back(follow(results_, root));
-  return roots;
-}
-
 std::unique_ptr<Attempt> race(const Graph& graph, bool ordered, size_t memory, Effort& effort) {
-  std::vector<Runner> runners;
-  if (ordered) {
-    for (const Rule rule : {Rule::Ascending, Rule::Descending}) runners.push_back({rule, {}, {}});
-  }
-  for (const Rule rule : {Rule::LightFirst, Rule::HeavyFirst, Rule::AsGiven, Rule::SharedFirst}) {
-    runners.push_back({rule, {}, {}});
-  }
-  // The first rule has the first round to itself, which is all that a small or simple graph needs.
-  size_t running = 1;
-  for (uint64_t allowed = 1000 + 8 * graph.input_count();; allowed += allowed / 2, running = runners.size()) {
-    std::atomic<uint64_t> limit{allowed};
-    const size_t share = memory / running;
-    effort.share(running, allowed > kSmallWork, "building the decision diagram", [&](size_t index, unsigned) {
-      auto& [rule, attempt, failure] = runners[index];
-      try {
-        if (!attempt) attempt = std::make_unique<Attempt>(graph, order_variables(graph, rule), share, effort);
-        attempt->run(limit, share);
-      } catch (const Exhausted& exhausted) {
-        failure = exhausted.resource;
-        return attempt.reset();
-      }
-      // Those who have done more work than one who has finished can stop.
-      for (uint64_t old = limit; attempt->done() && attempt->bdd.work() < old;) {
-        limit.compare_exchange_weak(old, attempt->bdd.work());
-      }
-    });
-    std::unique_ptr<Attempt> winner;
-    for (Runner& runner : runners) {
-      if (!runner.attempt || !runner.attempt->done()) continue;
-      if (!winner || runner.attempt->bdd.work() < winner->bdd.work()) winner = std::move(runner.attempt);
-    }
-    if (winner) return winner;
-    const auto failure = runners[0].failure;
-    runners.erase(std::remove_if(runners.begin(), runners.end(), [](const Runner& runner) { return runner.failure; }),
-                  runners.end());
-    if (runners.empty()) throw Exhausted(*failure);
-  }
+  return Race(graph, ordered, memory, effort).run();
 }
 
 }  // namespace failsight::boolean

@@ -55,7 +55,6 @@ def test_batches_match_single_points(seed):
     points = [exactly.random_odds(rng, 12)[1:] for _ in range(rng.randint(1, 20))]
     q, r = np.array(points).transpose(1, 2, 0)
     dq = q * r * np.array([[rng.choice([0, 1e-3])] for _ in range(12)])
-    weights = np.array([rng.random() for _ in points])
     for root in range(3):
         expected = np.array([diagram.probability(*point, root) for point in points]).T
         np.testing.assert_array_equal(np.array(diagram.probabilities(q, r))[:, root], expected)
@@ -64,8 +63,20 @@ def test_batches_match_single_points(seed):
         np.testing.assert_array_equal(odds, expected)
         terms = single[:, 2].T * dq
         assert np.all(abs(slope - terms.sum(axis=0)) <= 1e-9 * abs(terms).sum(axis=0))
-        summed = np.tensordot(weights, single, 1)
-        np.testing.assert_allclose(diagram.weighted_conditionals(q, r, weights, root), summed, rtol=1e-9)
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_mending_matches_enumeration(seed):
+    rng = random.Random(seed)
+    circuit, gates = exactly.random_circuit(rng, 7, rng.randint(2, 12), coherent=False)
+    table = exactly.truth_table(circuit, gates[-1])
+    points = [exactly.random_odds(rng, 7) for _ in range(5)]
+    q, r = np.array([point[1:] for point in points]).transpose(1, 2, 0)
+    rate = np.array([[rng.random() for _ in points] for _ in range(7)])
+    mends = [[table[state & ~(1 << v)] > table[state | 1 << v] for state in range(128)] for v in range(7)]
+    chances = np.array([[float(exactly.probability(mend, exact)) for exact, _, _ in points] for mend in mends])
+    found = solve(circuit, [gates[-1]], budget=Budget()).crossings().mending(q, r, rate)
+    np.testing.assert_allclose(found, (chances * rate).sum(axis=0), rtol=1e-12)
 
 
 def test_constants_and_bare_variables_are_roots():

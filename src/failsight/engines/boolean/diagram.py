@@ -52,6 +52,22 @@ def solve(
     return Diagram(_kernel.solve(circuit.nodes, list(roots), dict(fixed or {}), ordered, switches, budget), budget)
 
 
+class Crossings:
+    """The states in which one variable decides a root."""
+
+    def __init__(self, kernel: _kernel.Crossings, budget: Budget) -> None:
+        self._kernel = kernel
+        self._budget = budget
+
+    def mending(self, q: Array, r: Array, rate: Array) -> Array:
+        """At each point, Σ rate × P(the root is true with the variable false, and false with it true)."""
+        import numpy as np
+
+        results = np.empty((1, 1, q.shape[1]))
+        self._kernel.mending(q, r, rate, results, self._budget)
+        return results.reshape(-1)
+
+
 class Diagram:
     """What `solve` returns. Unless a method says otherwise, its cost is linear in the nodes below the root.
 
@@ -92,9 +108,9 @@ class Diagram:
     def conditionals(self, q: Sequence[float], r: Sequence[float], root: int = 0) -> Conditionals:
         return Conditionals(*self._only(root).conditionals(q, r, self._budget))
 
-    def weighted_conditionals(self, q: Array, r: Array, weights: Array, root: int = 0) -> Conditionals:
-        """The sums over the points of weight × conditionals."""
-        return Conditionals(*self._only(root).weighted_conditionals(q, r, weights, self._budget))
+    def crossings(self, root: int = 0, *, budget: Budget | None = None) -> Crossings:
+        """Can take many more nodes than the diagram has, and so raise BudgetError, under `budget` if one is given."""
+        return Crossings(self._only(root).crossings(budget or self._budget), self._budget)
 
     def monotone(self, root: int = 0) -> bool:
         """Whether making a variable true never makes the root false, however the gates are written."""

@@ -1,0 +1,297 @@
+#include "arrangement.hpp"
+
+#include <numeric>
+
+namespace failsight::boolean {
+namespace {
+
+constexpr const char* kActivity = "ordering the variables";
+// The estimated growth of a level for each wire. It is well below 2, as most wires lead to gates already decided.
+constexpr double kGrowth = 1.16;
+constexpr int kWindow = 100;
+constexpr int kMostPasses = 6;
+constexpr int kRefinements = 3;
+// A wire with more ends than this passes almost everywhere, whatever the layout.
+constexpr size_t kMostEnds = 256;
+
+using Order = std::vector<uint32_t>;
+
+// Numbered lists in one array.
+struct Lists {
+  std::vector<uint32_t> items, first{0};
+
+  uint32_t size() const { return static_cast<uint32_t>(first.size() - 1); }
+  Span operator[](uint32_t list) const { return {items.data() + first[list], items.data() + first[list + 1]}; }
+  void close() { first.push_back(static_cast<uint32_t>(items.size())); }
+
+  // For each item below `count`, the lists that hold it.
+  Lists inverse(uint32_t count) const {
+    Lists result{Order(items.size()), Order(count + 2)};
+    for (const uint32_t item : items) ++result.first[item + 2];
+    std::partial_sum(result.first.begin(), result.first.end(), result.first.begin());
+    for (uint32_t list = 0; list < size(); ++list) {
+      for (const uint32_t item : (*this)[list]) result.items[result.first[item + 1]++] = list;
+    }
+    result.first.pop_back();
+    return result;
+  }
+};
+
+struct Wiring {
+  std::vector<uint32_t> sizes;  // The number of gates in each cluster.
+  Lists ends;                   // The clusters on each wire.
+  std::vector<int> strands;     // The number of equal wires that each stands for.
+  Lists wires;                  // The wires at each cluster.
+  Index known;
+
+  uint32_t count() const { return static_cast<uint32_t>(sizes.size()); }
+
+  void add_wire(Order& joined, int weight) {
+    std::sort(joined.begin(), joined.end());
+    joined.erase(std::unique(joined.begin(), joined.end()), joined.end());
+    if (joined.size() < 2 || joined.size() > kMostEnds) return;
+    uint64_t hash = 0;
+    for (const uint32_t end : joined) hash = mix(hash + end + 1);
+    const auto matches = [&](uint32_t wire) {
+      return std::equal(joined.begin(), joined.end(), ends[wire - 1].begin(), ends[wire - 1].end());
+    };
+    const uint32_t wire = known.find(hash, matches, [&] {
+      ends.items.insert(ends.items.end(), joined.begin(), joined.end());
+      ends.close();
+      strands.push_back(0);
+      return ends.size();
+    });
+    strands[wire - 1] += weight;
+  }
+};
+
+Wiring wiring_of(const Graph& graph, bool gate_wires) {
+  Wiring wiring;
+  wiring.sizes.assign(graph.size(), 1);
+  Lists inputs;
+  for (uint32_t gate = 0; gate < graph.size(); ++gate) {
+    for (const Edge input : graph.inputs(gate)) inputs.items.push_back(input >> 1);
+    inputs.close();
+  }
+  Order joined;
+  const auto connect = [&](const Lists& others) {
+    for (uint32_t gate = 1; gate < graph.size(); ++gate) {
+      joined.assign(others[gate].begin(), others[gate].end());
+      joined.push_back(gate);
+      wiring.add_wire(joined, 1);
+    }
+  };
+  connect(inputs.inverse(graph.size()));
+  if (gate_wires) connect(inputs);
+  wiring.wires = wiring.ends.inverse(wiring.count());
+  return wiring;
+}
+
+Order places_in(const Order& order) {
+  Order place(order.size());
+  for (uint32_t at = 0; at < order.size(); ++at) place[order[at]] = at;
+  return place;
+}
+
+// Moves each cluster in turn to its best place nearby.
+class Sifter {
+ public:
+  Sifter(const Wiring& wiring, Order& order)
+      : wiring_(wiring), order_(order), place_(places_in(order)), passing_(order.size() + 1), change_(order.size() + 1) {
+    for (uint32_t wire = 0; wire < wiring.ends.size(); ++wire) {
+      const auto [first, last] = reach(wire, kNone);
+      passing_[first + 1] += wiring.strands[wire];
+      passing_[last + 1] -= wiring.strands[wire];
+    }
+    std::partial_sum(passing_.begin(), passing_.end(), passing_.begin());
+  }
+
+  // Returns the estimated size of the diagram.
+  double run(Effort& effort) {
+    double before = estimate();
+    for (int pass = 0; pass < kMostPasses; ++pass) {
+      for (uint32_t cluster = 0; cluster < wiring_.count(); ++cluster) {
+        if (cluster % 1024 == 0) effort.check(kActivity);
+        move(cluster);
+      }
+      const double after = estimate();
+      if (after > 0.98 * std::exchange(before, after)) break;
+    }
+    return before;
+  }
+
+ private:
+  double width(int wires) const {
+    return wires < kSteps ? widths_[wires] : widths_[kSteps - 1] * (wires - kSteps + 2);
+  }
+
+  double estimate() const {
+    return std::accumulate(passing_.begin(), passing_.end(), 0.0, [&](double sum, int wires) { return sum + width(wires); });
+  }
+
+  std::pair<int, int> reach(uint32_t wire, uint32_t ignored) const {
+    uint32_t first = kNone, last = 0;
+    for (const uint32_t end : wiring_.ends[wire]) {
+      if (end != ignored) first = std::min(first, place_[end]), last = std::max(last, place_[end]);
+    }
+    return {first, last};
+  }
+
+  void move(uint32_t cluster) {
+    const int from = static_cast<int>(place_[cluster]), left = std::max(0, from - kWindow);
+    const int right = std::min(static_cast<int>(order_.size()) - 1, from + kWindow);
+    std::fill(change_.begin() + left, change_.begin() + right + 2, 0);
+    for (const uint32_t wire : wiring_.wires[cluster]) {
+      const auto [first, last] = reach(wire, cluster);
+      change_[left] -= wiring_.strands[wire];
+      if (first <= right) change_[std::max(left, first + 1)] += wiring_.strands[wire];
+      if (last <= right) change_[std::max(left, last + 1)] += wiring_.strands[wire];
+    }
+    std::partial_sum(change_.begin() + left, change_.begin() + right + 2, change_.begin() + left);
+
+    int to = from;
+    double best = -1e-9 * width(passing_[from]), sum = 0;
+    for (int at = from + 1; at <= right; ++at) {
+      sum += width(passing_[at + 1] + change_[at + 1]) - width(passing_[at]);
+      if (sum < best) best = sum, to = at;
+    }
+    sum = 0;
+    for (int at = from - 1; at >= left; --at) {
+      sum += width(passing_[at] - change_[at]) - width(passing_[at + 1]);
+      if (sum < best) best = sum, to = at;
+    }
+    for (int at = from + 1; at <= to; ++at) {
+      passing_[at] = passing_[at + 1] + change_[at + 1];
+      put(order_[at], at - 1);
+    }
+    for (int at = from - 1; at >= to; --at) {
+      passing_[at + 1] = passing_[at] - change_[at];
+      put(order_[at], at + 1);
+    }
+    put(cluster, to);
+  }
+
+  void put(uint32_t cluster, int at) {
+    order_[at] = cluster;
+    place_[cluster] = at;
+  }
+
+  static constexpr int kSteps = 2048;
+  static const std::vector<double>& widths() {
+    static const auto table = [] {
+      std::vector<double> powers{1};
+      while (powers.size() < kSteps) powers.push_back(powers.back() * kGrowth);
+      return powers;
+    }();
+    return table;
+  }
+
+  const double* const widths_ = widths().data();
+  const Wiring& wiring_;
+  Order& order_;
+  Order place_;
+  std::vector<int> passing_;  // The wires that pass just before each place.
+  std::vector<int> change_;   // How many more would, were the cluster being moved to go from before there to after.
+};
+
+class Arranger {
+ public:
+  Arranger(uint64_t seed, Effort& effort) : state_(mix(seed + 1)), effort_(effort) {}
+
+  // Improves `order`, or makes one if it is empty. Each level has at most 0.9 of the clusters of the one before.
+  double improve(const Wiring& fine, Order& order) {
+    const Order place = places_in(order);
+    Wiring coarse;
+    const Order parent = fine.count() > 6 ? cluster(fine, order, place, coarse.sizes) : Order();
+    Order coarse_order;
+    for (const uint32_t member : parent.empty() ? Order() : order) {
+      if (coarse_order.empty() || coarse_order.back() != parent[member]) coarse_order.push_back(parent[member]);
+    }
+    if (order.empty()) {
+      order.resize(fine.count());
+      std::iota(order.begin(), order.end(), 0);
+    }
+    if (!parent.empty() && coarse.count() < 0.9 * fine.count()) {
+      Order joined;
+      for (uint32_t wire = 0; wire < fine.ends.size(); ++wire) {
+        joined.clear();
+        for (const uint32_t end : fine.ends[wire]) joined.push_back(parent[end]);
+        coarse.add_wire(joined, fine.strands[wire]);
+      }
+      coarse.wires = coarse.ends.inverse(coarse.count());
+      improve(coarse, coarse_order);
+      const Order rank = places_in(coarse_order);
+      std::stable_sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) { return rank[parent[a]] < rank[parent[b]]; });
+    }
+    return Sifter(fine, order).run(effort_);
+  }
+
+ private:
+  Order shuffled(uint32_t count) {
+    Order order(count);
+    for (uint32_t at = 0; at < count; ++at) {
+      state_ = mix(state_ + 1);
+      order[at] = at;
+      std::swap(order[at], order[(state_ >> 32) % (at + 1)]);
+    }
+    return order;
+  }
+
+  // Joins each cluster to the one that it is most tightly wired to, for its size; given an order, to a neighbour there.
+  Order cluster(const Wiring& fine, const Order& order, const Order& place, Order& sizes) {
+    Order parent(fine.count(), kNone), candidates;
+    std::vector<double> pull(fine.count());
+    for (const uint32_t own : shuffled(fine.count())) {
+      effort_.check(sizes.size(), kActivity);
+      if (parent[own] != kNone) continue;
+      candidates.clear();
+      for (const uint32_t step : {kNone, 1u}) {
+        const uint32_t beside = order.empty() ? kNone : place[own] + step;
+        if (beside < order.size() && parent[order[beside]] == kNone) candidates.push_back(order[beside]);
+      }
+      for (const uint32_t other : candidates) pull[other] = 1e-9;
+      for (const uint32_t wire : fine.wires[own]) {
+        const double share = fine.strands[wire] / (fine.ends[wire].size() - 1.0);
+        for (const uint32_t other : fine.ends[wire]) {
+          if (other == own || (!order.empty() && pull[other] == 0)) continue;
+          if (pull[other] == 0) candidates.push_back(other);
+          pull[other] += share;
+        }
+      }
+      uint32_t partner = own;
+      double best = 0;
+      for (const uint32_t other : candidates) {
+        const double size = parent[other] == kNone ? fine.sizes[other] : 2 * sizes[parent[other]];
+        if (const double score = std::exchange(pull[other], 0) / size; score > best) best = score, partner = other;
+      }
+      if (parent[partner] == kNone) {
+        parent[partner] = static_cast<uint32_t>(sizes.size());
+        sizes.push_back(fine.sizes[partner]);
+      }
+      if (partner != own) sizes[parent[own] = parent[partner]] += fine.sizes[own];
+    }
+    return parent;
+  }
+
+  uint64_t state_;
+  Effort& effort_;
+};
+
+}  // namespace
+
+std::vector<uint32_t> arrange(const Graph& graph, bool gate_wires, unsigned tries, uint64_t seed, Effort& effort) {
+  const Wiring wiring = wiring_of(graph, gate_wires);
+  Arranger arranger(seed, effort);
+  Order best;
+  double least = 0;
+  for (unsigned round = 0; round < tries + kRefinements; ++round) {
+    Order order = round < tries ? Order() : best;
+    const double size = arranger.improve(wiring, order);
+    if (best.empty() || size < least) least = size, best = std::move(order);
+  }
+  best.erase(std::remove_if(best.begin(), best.end(), [&](uint32_t gate) { return graph.kind(gate) != Kind::Variable; }),
+             best.end());
+  return best;
+}
+
+}  // namespace failsight::boolean

@@ -1,0 +1,40 @@
+// Puts the diagram of a graph together from those of its parts.
+#pragma once
+
+#include "attempt.hpp"
+#include "diagram.hpp"
+#include "modules.hpp"
+
+namespace failsight::boolean {
+
+class Assembly {
+ public:
+  // A part as a graph of its own, in which each module below it is a variable.
+  struct Piece {
+    Graph graph;
+    std::vector<uint32_t> sources;  // For each of those variables, the gate of the whole that it stands for.
+  };
+
+  explicit Assembly(const Graph& graph);
+
+  // The modules below the part must have been solved.
+  Piece extract(const Part& part);
+  // Builds the part's diagram and adds it. Throws Exhausted, and then adds nothing.
+  void solve(const Part& part, bool ordered, Effort& effort);
+  // Moves a finished attempt at a piece to the end of `target`, which is or copies `diagram`. Returns its roots there.
+  Edges append(const Piece& piece, Attempt& attempt, Diagram& target) const;
+  // What the level for one of a piece's variables tests.
+  Diagram::Level level_of(const Piece& piece, uint32_t variable_gate) const;
+
+  Edge solved(Edge edge) const { return follow(solved_, edge); }
+
+  Diagram diagram;
+
+ private:
+  const Graph& graph_;
+  Edges solved_;  // For each output of a finished part, its edge in the diagram.
+  Edges local_;   // For each gate, its edge in the piece being extracted.
+  std::vector<uint32_t> least_variable_;
+};
+
+}  // namespace failsight::boolean

@@ -1,0 +1,195 @@
+// Modules that fit are solved exactly. The rest is built with pruning, once for a function that implies the exact one
+// and once for a function that it implies, under a tolerance that is lowered until a limit is met.
+#include "bounds.hpp"
+
+#include <cmath>
+#include <optional>
+
+#include "assembly.hpp"
+#include "ordering.hpp"
+
+namespace failsight::boolean {
+namespace {
+
+// Modules get this many nodes for an exact diagram.
+constexpr size_t kExactNodes = 200'000;
+// Each order is followed up to this much work before the best is chosen.
+constexpr uint64_t kTrialWork = 1'500'000;
+// Cut sets are read from a lower bound of at most this many nodes, as they can cost far more than it did.
+constexpr size_t kNodesForCutSets = 30'000;
+// Bounds this close in ratio are not worth tightening, and those at the second not once that is much work.
+constexpr double kClose = 1 + 1e-6, kCloseEnough = 1 + 1e-3;
+constexpr uint64_t kMuchWork = 10'000'000;
+constexpr Rule kRules[] = {
+    {Rule::LightFirst},          {Rule::HeavyFirst},         {Rule::SharedFirst},
+    {Rule::Arranged, false, 20}, {Rule::Arranged, true, 20}, {Rule::ArrangedWithGates, true, 20},
+};
+
+// Solves the modules that fit, and returns all else as one part.
+Part solve_easy_parts(const Graph& graph, Assembly& assembly, Effort& effort) {
+  Effort little(effort, std::min(kExactNodes, effort.nodes / 2));
+  Part rest{{}, {graph.roots[0] >> 1}};
+  std::vector<bool> unsolved(graph.size());
+  const auto blocked = [&](uint32_t gate) {
+    const Span inputs = graph.inputs(gate);
+    return std::any_of(inputs.begin(), inputs.end(), [&](Edge input) { return unsolved[input >> 1]; });
+  };
+  for (const Part& part : split(graph, find_modules(graph))) {
+    bool solved = part.outputs != rest.outputs && std::none_of(part.gates.begin(), part.gates.end(), blocked);
+    try {
+      if (solved) assembly.solve(part, false, little);
+    } catch (const Exhausted&) {
+      solved = false;
+    }
+    if (solved) continue;
+    unsolved[part.outputs[0]] = true;
+    rest.gates.insert(rest.gates.end(), part.gates.begin(), part.gates.end());
+  }
+  std::sort(rest.gates.begin(), rest.gates.end());
+  return rest;
+}
+
+// How much an error in each step may matter to the root. This is a guess, which steers the effort and nothing else.
+std::vector<double> influences(const Graph& steps, std::vector<double> chances) {
+  const auto chance = [&](Edge edge) { return edge & 1 ? 1 - chances[edge >> 1] : chances[edge >> 1]; };
+  for (auto step = static_cast<uint32_t>(chances.size()); step < steps.size(); ++step) {
+    const Span in = steps.inputs(step);
+    chances.push_back(chance(in[0]) * chance(in[1]) + (in.size() == 3 ? chance(in[0] ^ 1) * chance(in[2]) : 0));
+  }
+  std::vector<double> influence(steps.size());
+  influence[steps.roots[0] >> 1] = 1;
+  for (uint32_t step = steps.size(); step-- > 1;) {
+    const Span in = steps.inputs(step);
+    for (size_t at = 0; at < in.size(); ++at) {
+      // Shared causes make the other input likelier than it is alone, so take its chance to the power of 3/4.
+      const double root = in.size() == 2 ? std::sqrt(std::max(chance(in[1 - at]), 0.0)) : 1;
+      const double passed = root * std::sqrt(root);
+      influence[in[at] >> 1] = std::max(influence[in[at] >> 1], influence[step] * std::max(passed, 1e-3));
+    }
+  }
+  return influence;
+}
+
+// One of the two bounds under one order.
+struct Side {
+  Side(const Plan& exact, bool is_upper) : upper(is_upper), plan(exact, is_upper, pruning.upwards), value(is_upper) {}
+
+  const bool upper;
+  Pruning pruning;
+  Plan plan;
+  double value;
+  uint64_t work = 0;
+  double stride = 4;  // By which the tolerance is next divided.
+  bool ended = false;
+  std::optional<Diagram> diagram;
+};
+
+class Search {
+ public:
+  Search(const Graph& graph, const std::vector<Odds>& odds, Effort& effort)
+      : odds_(odds), effort_(effort), assembly_(graph), piece_(assembly_.extract(solve_easy_parts(graph, assembly_, effort))) {
+    piece_.graph.roots[0] ^= graph.roots[0] & 1;
+  }
+
+  Bounds run() {
+    std::vector<Side> sides;
+    const auto chances = edge_probabilities(assembly_.diagram, odds_by_level(assembly_.diagram));
+    for (const Rule rule : kRules) {
+      try {
+        const Plan plan(piece_.graph, order_variables(piece_.graph, rule, effort_), effort_.memory / 16, effort_);
+        for (const bool upper : {false, true}) prepare(sides.emplace_back(plan, upper), chances);
+      } catch (const Exhausted&) {
+        return none();
+      }
+    }
+    effort_.share(sides.size(), true, kActivity, [&](size_t index, unsigned) {
+      while (!sides[index].ended && sides[index].work < kTrialWork) tighten(sides[index], effort_.memory / 2);
+    });
+    Side *lower = &sides[0], *upper = &sides[1];
+    for (Side& side : sides) {
+      if (side.upper && side.value < upper->value) upper = &side;
+      if (!side.upper && side.value > lower->value) lower = &side;
+    }
+    while (!(lower->ended && upper->ended) && !close(*lower, *upper)) {
+      const size_t memory = effort_.memory / (lower->ended || upper->ended ? 1 : 2);
+      effort_.share(2, true, kActivity, [&](size_t index, unsigned) { tighten(index ? *upper : *lower, memory); });
+    }
+    Bounds bounds = none();
+    bounds.lower = lower->value;
+    bounds.upper = upper->value;
+    if (lower->diagram) bounds.contained = lower->diagram->only(0, effort_);
+    return bounds;
+  }
+
+ private:
+  static constexpr const char* kActivity = "tightening the bounds";
+
+  static bool close(const Side& lower, const Side& upper) {
+    return upper.value <= (lower.work + upper.work < kMuchWork ? kClose : kCloseEnough) * lower.value;
+  }
+
+  static Bounds none() {
+    Bounds bounds;
+    bounds.contained.roots = {kFalse};
+    bounds.contained.coherent = {true};
+    return bounds;
+  }
+
+  std::vector<Odds> odds_by_level(const Diagram& diagram) const {
+    std::vector<Odds> given;
+    for (const auto& level : diagram.levels) given.push_back(level.variable == kNone ? Odds{} : odds_[level.variable]);
+    return given;
+  }
+
+  void prepare(Side& side, const Buffer<double>& module_chances) const {
+    side.pruning.chances = {0};
+    for (uint32_t level = 1; level <= side.plan.levels(); ++level) {
+      const auto tested = assembly_.level_of(piece_, side.plan.variable_at(level));
+      side.pruning.chances.push_back(tested.variable == kNone ? module_chances[tested.module] : odds_[tested.variable].q);
+    }
+    side.pruning.influences = influences(side.plan.steps, side.pruning.chances);
+    side.pruning.tolerance = 0.1;
+  }
+
+  void tighten(Side& side, size_t memory) const {
+    if (side.ended) return;
+    Pruning& pruning = side.pruning;
+    pruning.largest_error = 0;
+    Diagram diagram = assembly_.diagram;
+    const uint64_t before = side.work;
+    try {
+      Attempt attempt(side.plan, effort_, &pruning);
+      // Garbage can be collected for ever, so the time is bounded too, by work in proportion to the memory.
+      attempt.run(std::atomic<uint64_t>{effort_.memory / 16}, memory);
+      if (!attempt.done()) throw Exhausted(Resource::Memory);
+      side.work = attempt.bdd.work();
+      diagram.roots = assembly_.append(piece_, attempt, diagram);
+      diagram.coherent = {false};
+    } catch (const Exhausted&) {
+      side.ended = true;
+      return;
+    }
+    const double value = probability(diagram, odds_by_level(diagram)).q;
+    const bool better = side.upper ? value < side.value : value > side.value;
+    if (better) side.value = value;
+    const bool small = diagram.nodes.size() < assembly_.diagram.nodes.size() + kNodesForCutSets;
+    if (better && !side.upper && (small || !side.diagram)) side.diagram = std::move(diagram);
+    side.ended = pruning.largest_error == 0;
+    side.stride = side.work < before + before / 8 ? std::min(4 * side.stride, 1e6) : 4;
+    pruning.tolerance = pruning.largest_error / side.stride;
+  }
+
+  const std::vector<Odds>& odds_;
+  Effort& effort_;
+  Assembly assembly_;
+  Assembly::Piece piece_;
+};
+
+}  // namespace
+
+Bounds find_bounds(Graph graph, const std::vector<Odds>& odds, Effort& effort) {
+  graph = group_independent(simplify(std::move(graph), {}, effort));
+  return Search(graph, odds, effort).run();
+}
+
+}  // namespace failsight::boolean

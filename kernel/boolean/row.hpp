@@ -1,0 +1,54 @@
+// Passes over a diagram that work on several points at once.
+#pragma once
+
+#include "evaluate.hpp"
+
+namespace failsight::boolean {
+
+// One number for each point of a block.
+template <size_t Width>
+struct alignas(Width * sizeof(double)) Row {
+  double at[Width];
+
+  static Row all(double value) {
+    Row row;
+    std::fill_n(row.at, Width, value);
+    return row;
+  }
+  Row& operator+=(const Row& other) {
+    for (size_t lane = 0; lane < Width; ++lane) at[lane] += other.at[lane];
+    return *this;
+  }
+  Row& operator*=(const Row& other) {
+    for (size_t lane = 0; lane < Width; ++lane) at[lane] *= other.at[lane];
+    return *this;
+  }
+  friend Row operator+(const Row& left, const Row& right) { return Row(left) += right; }
+  friend Row operator*(const Row& left, const Row& right) { return Row(left) *= right; }
+};
+
+// Past the last of the `count` points, that point is repeated.
+template <size_t Width>
+Row<Width> load_row(Table table, size_t variable, size_t first, size_t count) {
+  Row<Width> row;
+  for (size_t lane = 0; lane < Width; ++lane) row.at[lane] = table(variable, std::min(first + lane, count - 1));
+  return row;
+}
+
+// Calls `run(first point, slots)` for each block of points. Each worker has `count` slots, at first all zero.
+template <class Slot, size_t Width, class Run>
+void for_blocks(const Diagram& diagram, size_t points, size_t count, Effort& effort, Run&& run) {
+  constexpr const char* kActivity = "evaluating the decision diagram";
+  // Fewer node evaluations than this are not worth a thread.
+  constexpr size_t kSmallBatch = 1'000'000;
+  effort.require(diagram.nodes.bytes() * 2 + count * sizeof(Slot));
+  const bool shared = diagram.nodes.size() * points > kSmallBatch && 4 * count * sizeof(Slot) < effort.memory;
+  std::vector<Slot> slots[2];
+  effort.share((points + Width - 1) / Width, shared, kActivity, [&](size_t block, unsigned worker) {
+    effort.check(kActivity);
+    slots[worker].resize(count);
+    run(block * Width, slots[worker].data());
+  });
+}
+
+}  // namespace failsight::boolean
