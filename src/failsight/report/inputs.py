@@ -38,7 +38,7 @@ def assumptions(outcome: Outcome) -> Iterator[str]:
     )
     if any(element.is_input for element in model.elements):
         ties = dict.fromkeys(each.noun for binders in model.couplings.values() for each in binders)
-        ties |= {"dynamic gate": None for operator in model.operators if OPERATORS[operator].dynamic}
+        ties |= {"dynamic gate": None} if any(OPERATORS[each].dynamic for each in model.operators) else {}
         ties |= {"standby group": None} if "standby" in model.sections else {}
         but = f", except within a {' or a '.join(ties)}" if ties else ""
         yield f"Components fail independently of each other{but}. All failure data are as the model gives them."
@@ -126,12 +126,11 @@ def run_items(outcome: Outcome) -> Iterator[Item]:
         flags = [word for name in _chosen(options) for word in _words(name, getattr(options, name))]
         yield Listing("Command that repeats the run", shlex.join(["failsight", "analyze", *given, *flags]))
     chosen = _chosen(options)
-    settings = [
-        Fact(_flag(name), _spelt(name, value) or None, remark="" if name in chosen else "default")
-        for name, value in options.entries()
-        if name not in _NO_EFFECT_ON_RESULTS
-    ]
-    yield Facts("Options", settings)
+    stated = [(name, value) for name, value in options.entries() if name not in _NO_EFFECT_ON_RESULTS]
+    for title, is_chosen in (("Options given", True), ("Options left at their defaults", False)):
+        yield Facts(
+            title, [Fact(_flag(name), _spelt(name, value)) for name, value in stated if (name in chosen) == is_chosen]
+        )
 
 
 def _chosen(options: Options) -> list[str]:

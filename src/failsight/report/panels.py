@@ -1,7 +1,9 @@
 """Draws one panel of a plot. Series differ in dashes, markers or hatching as well as in colour."""
 
 import math
+import re
 import textwrap
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -40,27 +42,34 @@ def has_data(panel: Panel) -> bool:
 def height_of(panel: Panel, among: int) -> float:
     """In inches."""
     if not has_bars(panel):
-        return 3.2 if among == 1 else 2.6
+        return (3.2 if among == 1 else 2.5) + 0.08 * min(len(panel.series), MOST_SERIES)
     names = _bar_names(panel)[:MOST_BARS]
     lines = max(len(_bar_label(name).splitlines()) for name in names)
     return 0.8 + len(names) * max(0.09 + 0.14 * lines, 0.19 * len(panel.series[:MOST_SERIES]))
 
 
-def draw_panel(axes: Axes, panel: Panel, room: float) -> None:
-    """`room` is its width in letters."""
+def draw_panel(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
+    """Returns the entries for its legend."""
     entries = _bars(axes, panel) if has_bars(panel) else _curves(axes, panel)
     if len(panel.series) == 1:
         entries = []
     elif len(panel.series) > MOST_SERIES:
         entries.append((axes.plot([], [], " ")[0], f"({len(panel.series) - MOST_SERIES:,} more are not drawn)"))
     entries += _marks(axes, panel)
+    if not has_bars(panel):
+        _limit(axes, panel)
     if panel.bands:
         _bands(axes, _SIL_4_BELOW[panel.bands])
+    return entries
+
+
+def add_legend(axes: Axes, entries: list[tuple[Any, str]], room: float, **place: Any) -> None:
+    """`room` is its width in letters."""
     if entries:
         handles, names = zip(*entries, strict=True)
         columns = max(1, int(room / (max(map(len, names)) + 8)))
         texts = [textwrap.fill(name, int(room) - 6) for name in names]
-        axes.legend(handles, texts, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns, borderaxespad=0.2)
+        axes.legend(handles, texts, ncols=columns, borderaxespad=0.2, labelspacing=0.3, **place)
 
 
 def _numbers(values: Any) -> Array:
@@ -92,18 +101,21 @@ def _curves(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
     axes.set_xmargin(0.03 if any(series.style == "points" for series in panel.series) else 0)
     _scale(axes, axes.xaxis, panel.x_log)
     _scale(axes, axes.yaxis, panel.y_log)
+    return entries
+
+
+def _limit(axes: Axes, panel: Panel) -> None:
     values = np.concatenate([_numbers(series.y) for series in panel.series[:MOST_SERIES]])
     values = values[_drawable(values, panel.y_log)]
     levels = [mark.at for mark in panel.marks if mark.axis == "y" and 0 < mark.at < math.inf]
-    if not values.size or len(axes.get_shared_y_axes().get_siblings(axes)) > 1:
-        return entries
+    low, high = values.min(), values.max()
     if panel.y_log and panel.bands:
         # A saw-tooth falls to zero, which a logarithmic axis would follow without end.
-        floor = max(values.min() / 2, min([values.max(), *levels]) / 300)
-        axes.set_ylim(min([floor, *(level / 2 for level in levels)]), 2 * max([values.max(), *levels]))
-    elif not panel.y_log and 0 <= values.min() <= 0.4 * values.max():
-        axes.axhline(0, lw=0).sticky_edges.y.append(0)
-    return entries
+        floor = max(low / 2, min([high, *levels]) / 300)
+        axes.set_ylim(min([floor, *(level / 2 for level in levels)]), 2 * max([high, *levels]))
+    elif not panel.y_log and low >= 0 and (low <= 0.4 * high or high - low <= 1e-6 * high):
+        # A level line starts from zero too, or its rounding errors would fill the panel.
+        axes.set_ylim(0, 1.06 * max([high, *levels]) or 1)
 
 
 def _curve(axes: Axes, series: Series, place: int) -> Any:
@@ -129,7 +141,7 @@ def _scale(axes: Axes, axis: Axis, log: bool) -> None:
         digits = 4 + max(0, math.ceil(math.log10(size / span)))
         if 0.02 <= size < 1e6:
             return f"{value:,.{max(digits, 7)}g}"
-        return np.format_float_scientific(value, digits, trim="-")
+        return re.sub(r"\.?0*e", "e", f"{value:.{digits}e}")
 
     def between_decades(value: float, place: int) -> str:
         low, high = axis.get_view_interval()
@@ -177,13 +189,20 @@ def _bars(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
 
 
 def _marks(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
-    """Marks of one name share an entry in the legend, where no name can cover a curve."""
+    """Marks of one name share an entry in the legend, where no name can cover a curve.
+
+    One without a name goes with the one before it.
+    """
     groups: dict[str, list[Mark]] = {}
+    latest = {"x": "", "y": ""}
     for mark in panel.marks:
+        latest[mark.axis] = mark.name or latest[mark.axis]
         if math.isfinite(mark.at) and (mark.at > 0 or not (panel.x_log if mark.axis == "x" else panel.y_log)):
-            groups.setdefault(mark.name, []).append(mark)
+            groups.setdefault(latest[mark.axis], []).append(mark)
     entries = []
-    for place, (name, marks) in enumerate(list(groups.items())[:MOST_SERIES]):
+    counts = {"x": count(1), "y": count()}
+    for name, marks in list(groups.items())[:MOST_SERIES]:
+        place = next(counts[marks[0].axis])
         style = {"color": INK if len(marks) == 1 else FAINT, "lw": 1, "ls": _MARK_DASHES[place % len(_MARK_DASHES)]}
         for mark in marks[:MOST_MARKS]:
             rule = (axes.axvline if mark.axis == "x" or has_bars(panel) else axes.axhline)(mark.at, **style)

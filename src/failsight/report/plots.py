@@ -13,11 +13,11 @@ from matplotlib.figure import Figure
 
 from failsight.report.content import Matrix, Panel, Plot
 from failsight.report.diagrams.scene import FAINT, INK
-from failsight.report.panels import draw_panel, has_bars, has_data, height_of, name_of
+from failsight.report.panels import add_legend, draw_panel, has_bars, has_data, height_of, name_of
 
-_WIDTH = 8.6
+_WIDTH = 9.6
 _STYLE: Any = {
-    "font.size": 9,
+    "font.size": 9.5,
     "text.parse_math": False,
     "text.color": INK,
     "axes.labelcolor": INK,
@@ -81,22 +81,38 @@ def _cells(panels: Sequence[Panel]) -> list[tuple[int, int]]:
 def _plot(plot: Plot) -> Figure:
     panels = list(filter(has_data, plot.panels))
     cells = _cells(panels)
-    heights = list({row: height_of(panel, len(panels)) for panel, (row, _) in zip(panels, cells, strict=True)}.values())
     columns = 1 + max(column for _, column in cells)
+    heights = list({row: height_of(panel, len(panels)) for panel, (row, _) in zip(panels, cells, strict=True)}.values())
     figure = Figure((_WIDTH, sum(heights)), layout="constrained")
     widths = [1 + 0.5 * sum(column == each for _, column in cells) for each in range(columns)]
     grid = figure.add_gridspec(len(heights), columns, height_ratios=heights, width_ratios=widths)
-    shared: dict[tuple[str, str, bool], Axes] = {}
+    shared: dict[tuple[str, bool], Axes] = {}
+    beside: dict[int, list[tuple[Axes, Panel]]] = {}
     for panel, (row, column) in zip(panels, cells, strict=True):
-        x_key, y_key = ("x", panel.x_title, panel.x_log), ("y", panel.y_title, panel.y_log)
-        if has_bars(panel):
-            axes = figure.add_subplot(grid[row, column])
+        key = (panel.x_title, panel.x_log)
+        axes = figure.add_subplot(grid[row, column], sharex=None if has_bars(panel) else shared.get(key))
+        if not has_bars(panel):
+            shared.setdefault(key, axes)
+        beside.setdefault(row, []).append((axes, panel))
+        entries = draw_panel(axes, panel)
+        if column and (row, 0) not in cells:
+            spare = figure.add_subplot(grid[row, 0])
+            spare.set_axis_off()
+            add_legend(spare, entries, 30, loc="center")
         else:
-            axes = figure.add_subplot(grid[row, column], sharex=shared.get(x_key), sharey=shared.get(y_key))
-            shared.setdefault(x_key, axes)
-            shared.setdefault(y_key, axes)
-        draw_panel(axes, panel, 95 * widths[column] / sum(widths))
+            add_legend(axes, entries, 115 * widths[column] / sum(widths), loc="lower left", bbox_to_anchor=(0, 1))
+    for pair in beside.values():
+        if len(pair) == 2 and not any(panel.y_log for _, panel in pair):
+            _link(pair[0][0], pair[1][0])
     return figure
+
+
+def _link(left: Axes, right: Axes) -> None:
+    """Give both one vertical axis, on which the one with the smaller range can still be read."""
+    narrow, wide = sorted((left.get_ylim(), right.get_ylim()), key=lambda ends: ends[1] - ends[0])
+    span = narrow[1] - narrow[0]
+    right.sharey(left)
+    left.set_ylim(min(narrow[0], max(wide[0], narrow[0] - span)), max(narrow[1], min(wide[1], narrow[1] + span / 10)))
 
 
 def _matrix(matrix: Matrix) -> Figure:

@@ -10,11 +10,11 @@ from failsight.model.late import resolve
 from failsight.report.diagrams.scene import Diagram
 
 DIAGRAMS = {
-    "gates": "structures",
-    "blocks": "structures",
+    **dict.fromkeys(("gates", "blocks", "safety_functions"), "structures"),
     "standby": "standby",
     "chains": "chains",
     "architectures": "architectures",
+    "event_trees": "event_trees",
 }
 """The module whose diagrams(subject) yields those of each section's elements."""
 
@@ -36,7 +36,7 @@ class Subject(NamedTuple):
 
 
 def has_diagrams(model: Definitions, name: str) -> bool:
-    return model.named[name].section in DIAGRAMS
+    return name in model.named and model.named[name].section in DIAGRAMS
 
 
 def drawable(model: Definitions) -> list[str]:
@@ -47,8 +47,10 @@ def drawable(model: Definitions) -> list[str]:
 
 
 def diagrams(subject: Subject) -> list[Diagram]:
-    module = DIAGRAMS.get(subject.model.named[subject.name].section)
-    found = list(resolve(f"report.diagrams.{module}:diagrams")(subject)) if module else []
+    if not has_diagrams(subject.model, subject.name):
+        return []
+    module = DIAGRAMS[subject.model.named[subject.name].section]
+    found = list(resolve(f"report.diagrams.{module}:diagrams")(subject))
     if module != "chains" and getattr(subject.result, "chain", None) is not None:
         found += resolve("report.diagrams.chains:behind")(subject)
     return found

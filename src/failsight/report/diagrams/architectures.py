@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
 from failsight.analysis.gate_result import GateResult
-from failsight.lowering.architectures import expanded
 from failsight.model.architectures import Architecture, Function
 from failsight.report.diagrams import Subject
 from failsight.report.diagrams.graphs import Edge, Node, boxed, distances, graph_sheet
@@ -18,7 +17,7 @@ _SINGLE = "single point of failure"
 
 def diagrams(subject: Subject) -> Iterator[Diagram]:
     architecture = subject.model.all(Architecture)[subject.name]
-    tree = structure(subject, expanded(subject.model, lambda _source, _message: None), [subject.name])
+    tree = structure(subject, subject.model, [subject.name])
     generated = subject.result.generated if isinstance(subject.result, GateResult) else None
     single = None if generated is None else generated.single_points
     units: dict[str, int] = {}
@@ -42,20 +41,15 @@ def _hardware(architecture: Architecture, single: Collection[str] | None, member
         unit, is_single = architecture.hardware[name], name in (single or ())
         words = snug(card(name, unit.label, [unit.type], width=118, warning=_SINGLE * is_single), 64)
         nodes.append(boxed(words, "alarm" if is_single else "box", 0, name, unit.label))
-    order = _along_the_signals(architecture, ranked)
+    order = {unit: -place for place, unit in enumerate(ranked)}
     pairs = [(start, end) for start, end in links if order[start] < order[end] and {start, end} <= kept]
-    edges = [Edge(places[start], places[end]) for start, end in pairs[:MOST_LINKS]]
+    edges = [Edge(places[a], places[b], level=away.get(a, -1) == away.get(b)) for a, b in pairs[:MOST_LINKS]]
     notes = [] if single is None else [_about_single_points(single)]
     if len(places) < len(ranked) or len(edges) < len(pairs):
         notes.append(
             f"Only {len(places):,} of {len(ranked):,} units and {len(edges):,} of {len(links) // 2:,} links are drawn."
         )
     return Diagram("Hardware", "hardware", [graph_sheet("Hardware", nodes, edges)], notes, members)
-
-
-def _along_the_signals(architecture: Architecture, ranked: list[str]) -> dict[str, int]:
-    """An order of the units in which signals mostly run forwards."""
-    return {unit: -place for place, unit in enumerate(ranked)}
 
 
 def _about_single_points(single: Collection[str]) -> str:

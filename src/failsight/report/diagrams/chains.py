@@ -69,10 +69,12 @@ def _graph(
     for start, end, caption, is_periodic in drawn:
         near, far = sorted((places[start], places[end]))
         forwards, pen = near == places[start], "dashed" if is_periodic else "wire"
-        edges.append(Edge(near, len(nodes), 0 if forwards else -1, pen))
-        edges.append(Edge(len(nodes), far, int(forwards), pen) if near != far else Edge(near, len(nodes), -1, pen))
+        weight = 8 if far == near + 1 else 1
+        edges.append(Edge(near, len(nodes), 0 if forwards else -1, pen, weight=weight))
+        back = Edge(near, len(nodes), -1, pen)
+        edges.append(Edge(len(nodes), far, int(forwards), pen, weight=weight) if near != far else back)
         nodes.append(_caption(caption))
-    notes = ["States in which it is down have a heavy outline."]
+    notes = ["Down states have a heavy outline."]
     notes += ["P is the probability of a state at the mission time."] * bool(chances)
     notes += ["Dashed transitions take place at periodic instants."] * any(arrow[3] for arrow in drawn)
     if len(places) < len(states) or len(drawn) < len(arrows):
@@ -90,7 +92,9 @@ def _chances(subject: Subject) -> Mapping[str, float]:
 
 
 def _state(name: str, is_initial: bool, is_down: bool, probability: float | None) -> Node:
-    words = card(name, None, ["initial" * is_initial], chance(probability, "P"), width=130, warning="down" * is_down)
+    words = card(
+        name, None, ["initial" * is_initial], chance(probability, "P"), width=130, warning="system down" * is_down
+    )
     return boxed(snug(words, 56), "alarm" if is_down else "gate", 11, name)
 
 

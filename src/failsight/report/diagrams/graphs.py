@@ -27,6 +27,10 @@ class Edge(NamedTuple):
     arrow: int = 0
     """1 for a tip at the end, −1 for one at the start."""
     pen: str = "wire"
+    level: bool = False
+    """Whether its ends may stand side by side."""
+    weight: int = 1
+    """Heavier ones are kept straighter."""
 
 
 def boxed(words: Card, pen: str, radius: float = 0, name: str = "", label: str | None = None) -> Node:
@@ -71,7 +75,7 @@ def _laid_out(title: str, nodes: Sequence[Node], edges: Sequence[Edge], directio
     for index, node in enumerate(nodes):
         graph.add_node(index, label="", shape="box", fixedsize="true", width=node.width / 72, height=node.height / 72)
     for index, edge in enumerate(edges):
-        graph.add_edge(edge.start, edge.end, key=index, dir="none")
+        graph.add_edge(edge.start, edge.end, key=index, dir="none", minlen=int(not edge.level), weight=edge.weight)
     graph.layout("dot")
     _, _, width, height = map(float, graph.graph_attr["bb"].split(","))
 

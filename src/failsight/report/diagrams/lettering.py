@@ -79,7 +79,7 @@ class Card(NamedTuple):
 
     @property
     def _foot(self) -> float:
-        return LEADING * len(self.figure) + 4 if self.figure else 0
+        return LEADING * len(self.figure) + 6 if self.figure else 0
 
     def drawn(self, pen: str = "box", height: float = 0, radius: float = 0) -> list[Shape]:
         """With its top left corner at the origin."""

@@ -3,7 +3,7 @@
 from failsight.model.networks import Network
 from failsight.report.diagrams.binder import Binder, Part
 from failsight.report.diagrams.blocks import member, with_way_back
-from failsight.report.diagrams.graphs import Edge, Node, boxed, graph_sheet
+from failsight.report.diagrams.graphs import Edge, Node, boxed, distances, graph_sheet
 from failsight.report.diagrams.lettering import card, snug
 from failsight.report.diagrams.scene import Group, Sheet
 
@@ -17,6 +17,8 @@ def network_sheet(binder: Binder, head: Part, network: Network, number: int, ref
         for name in link[:2]:
             order.setdefault(name, len(order) + 1)
     links = sorted(network.links(), key=lambda link: sorted((order[link.start], order[link.end])))
+    pairs = [(link.start, link.end) for link in links] + [(link.end, link.start) for link in links if link.both_ways]
+    away = distances(network.between[:1], pairs)
     nodes: list[Node] = []
     edges: list[Edge] = []
     places: dict[str, int] = {}
@@ -40,11 +42,12 @@ def network_sheet(binder: Binder, head: Part, network: Network, number: int, ref
         near, far = sorted(link[:2], key=order.__getitem__)
         arrow = 0 if link.both_ways else 1 if near == link.start else -1
         start, end = place_of(near), place_of(far)
+        level = away.get(near, -1) == away.get(far) and far != network.between[1]
         if link.member is None:
-            edges.append(Edge(start, end, arrow))
+            edges.append(Edge(start, end, arrow, level=level))
         else:
             middle = add_member(link.member)
-            edges += [Edge(start, middle, min(arrow, 0)), Edge(middle, end, max(arrow, 0))]
+            edges += [Edge(start, middle, min(arrow, 0), level=level), Edge(middle, end, max(arrow, 0), level=level)]
     if len(links) > MOST_LINKS:
         binder.notes.append(f"Sheet {number} shows only the {MOST_LINKS} links of {len(links):,} nearest the source.")
     return with_way_back(graph_sheet(head.title, nodes, edges, 22), referrer)

@@ -27,6 +27,8 @@ class Font(NamedTuple):
 PENS = {
     "wire": Pen(FAINT),
     "dashed": Pen(FAINT, dashed=True),
+    "branch": Pen(INK),
+    "failing": Pen(INK, width=2.2),
     "rule": Pen("#c5ccd4"),
     "tip": Pen(FAINT, FAINT),
     "box": Pen(FAINT, "#ffffff"),

@@ -6,6 +6,7 @@ from failsight.analysis.diagram_figures import diagram_figures
 from failsight.analysis.gate_result import GateResult
 from failsight.model.definitions import Definitions
 from failsight.model.dependencies import Dependency
+from failsight.model.late import resolve
 from failsight.model.logic import OPERATORS, Formula, Gate
 from failsight.model.networks import Network
 from failsight.model.notation import spell
@@ -24,7 +25,8 @@ def diagrams(subject: Subject) -> Iterator[Diagram]:
 
 
 def structure(subject: Subject, model: Definitions, roots: Sequence[str]) -> Diagram:
-    """`model` is the subject's, or that with generated gates spelt out."""
+    """`model` is the subject's, or a variant of it."""
+    model = _spelt_out(model, roots)
     if subject.options is None:
         return _drawn(Binder(model, EMPTY, subject.most_sheets), roots)
     figures = diagram_figures(model, subject.options, roots, subject.sets)
@@ -37,6 +39,17 @@ def structure(subject: Subject, model: Definitions, roots: Sequence[str]) -> Dia
         members={name: mask for name, mask in figures.members.items() if name in binder.shown},
         failed={name: mask & ~subject.path_sets for name, mask in figures.failed.items() if name in binder.shown},
     )
+
+
+def _spelt_out(model: Definitions, roots: Sequence[str]) -> Definitions:
+    """With the generated gates in the place of what they stand for."""
+    if "architectures" in model.sections or "safety_functions" in model.sections:
+        sections = {element.section for element in model.below(roots)}
+        if "architectures" in sections:
+            model = resolve("lowering.architectures:expanded")(model, lambda _source, _message: None)
+        if "safety_functions" in sections:
+            model = resolve("lowering.safety_functions:expanded")(model)
+    return model
 
 
 def _reported(subject: Subject) -> dict[str, float]:
@@ -106,7 +119,7 @@ def _notes(binder: Binder) -> Iterator[str]:
     if any(each.operator == "atleast" for each in formulas):
         yield "k/n in a gate: it fails when k of its n inputs fail."
     if any(each.logic != "normal" for each in formulas):
-        yield "An active gate passes on that a fault is detected; an adaptive one votes without the inputs known to be bad."
+        yield "An active gate passes on that a fault is detected. An adaptive one votes without inputs known to be bad."
     if any(each.operator not in OPERATORS or OPERATORS[each.operator].dynamic for each in formulas):
         yield "Dynamic gates and dependencies, for which the order of failures matters, have a heavy outline."
     if binder.left_out:

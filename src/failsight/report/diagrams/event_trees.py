@@ -1,0 +1,182 @@
+"""An event tree as a staircase of forks, and the fault trees of its barriers."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from failsight.analysis.event_tree_result import EventTreeResult, SequenceFigures
+from failsight.model.event_trees import EventTree, Walk
+from failsight.model.record import EMPTY
+from failsight.report.diagrams import Subject
+from failsight.report.diagrams.lettering import LEADING, Line, card, snug, width_of, wrapped
+from failsight.report.diagrams.scene import Diagram, Group, Shape, Sheet, Text, framed, line
+from failsight.report.diagrams.structures import structure
+from failsight.report.text import shown
+
+MOST_SHEETS, MOST_COLUMNS = 30, 60
+_ROWS, _GAP = 36, 12
+_FAILED = ("fails", "failure", "failed", "f")
+
+
+class _Row(NamedTuple):
+    walk: Walk
+    forks: tuple[tuple[int, str], ...]
+    """The column of each fork, and the branch taken."""
+
+
+def diagrams(subject: Subject) -> Iterator[Diagram]:
+    tree = subject.model.all(EventTree)[subject.name]
+    walks = tree.walks(subject.model)
+    most = max(1, min(MOST_SHEETS, subject.most_sheets // 2))
+    yield _event_tree(subject, tree, walks, most)
+    conditions = [each for walk in walks for each in walk.conditions]
+    roots = list(dict.fromkeys(name for each in conditions for name in each.names()))
+    if any(name in subject.model.gates for name in roots):
+        roots = [name for name in roots if name in subject.model.gates]
+        model = subject.model.with_settings(tree.set) if tree.set else subject.model
+        barriers = structure(subject, model, roots)._replace(title="Barriers", key="tree")
+        if any(each.houses != dict(tree.set) for each in conditions):
+            note = "Some paths switch house events; these trees are shown as they stand before that."
+            barriers = barriers._replace(notes=[*barriers.notes, note], failed=EMPTY)
+        yield barriers
+
+
+def _event_tree(subject: Subject, tree: EventTree, walks: Sequence[Walk], most_sheets: int) -> Diagram:
+    columns = list(tree.columns())
+    rows = [_Row(walk, tuple(_forks(walk, columns))) for walk in walks[: most_sheets * _ROWS]]
+    # Paths that begin alike go together, and where they part the failure goes down.
+    firsts: dict[tuple[tuple[int, str], ...], int] = {}
+    orders = [
+        [
+            (state.lower() in _FAILED, firsts.setdefault(row.forks[: depth + 1], len(firsts)))
+            for depth, (_, state) in enumerate(row.forks)
+        ]
+        for row in rows
+    ]
+    rows = [row for _, row in sorted(zip(orders, rows, strict=True), key=lambda pair: pair[0])]
+    result = subject.result if isinstance(subject.result, EventTreeResult) else None
+    counts = Counter(walk.sequence for walk in walks)
+    sheets = [
+        _Drafter(subject, tree, result, counts).sheet(rows[start : start + _ROWS], columns, start)
+        for start in range(0, len(rows), _ROWS)
+    ]
+    notes = ["Failure branches are drawn heavier."] * any(s.lower() in _FAILED for row in rows for _, s in row.forks)
+    notes += ["A probability is given the initiating event."] * bool(result)
+    if result and max(counts.values()) > 1:
+        notes.append("Σ marks the sum over all paths that end in that sequence.")
+    if len(rows) < len(walks):
+        notes.append(f"Only the first {len(rows):,} of {len(walks):,} paths are drawn.")
+    if any(len(row.walk.states) > MOST_COLUMNS for row in rows):
+        notes.append(f"Only the first {MOST_COLUMNS} forks of a path are drawn.")
+    return Diagram("Event tree", "event-tree", sheets, notes)
+
+
+def _forks(walk: Walk, columns: list[str]) -> Iterator[tuple[int, str]]:
+    """A path only ever runs to the right, so a barrier that is met out of turn gets a further column."""
+    place = -1
+    for name, state in walk.states[:MOST_COLUMNS]:
+        if name not in columns[place + 1 :]:
+            columns.append(name)
+        place = columns.index(name, place + 1)
+        yield place, state
+
+
+class _Drafter:
+    def __init__(
+        self, subject: Subject, tree: EventTree, result: EventTreeResult | None, counts: Mapping[str, int]
+    ) -> None:
+        self.model, self.tree, self.result, self.counts = subject.model, tree, result, counts
+        self.shapes: list[Shape] = []
+        self.lefts: dict[int, float] = {}
+        """Where each column begins."""
+        self.widths: dict[int, float] = {}
+        self.right = 0.0
+
+    def sheet(self, rows: Sequence[_Row], columns: Sequence[str], start: int) -> Sheet:
+        head = self._headings(rows, columns)
+        ends = [self._ends(row.walk) for row in rows]
+        titles = [title for title in ends[0] if any(each[title] for each in ends)]
+        heights = [max(26, LEADING * max(map(len, each.values())) + 10) for each in ends]
+        tops = list(accumulate(heights, initial=head + 8))
+        self.shapes[:0] = [line((x, head), (x, tops[-1]), pen="rule") for x in (*self.lefts.values(), self.right)]
+        self._branches(rows, [top + 17 for top in tops])
+        lefts, x = {}, self.right + _GAP
+        for title in titles:
+            lefts[title] = x
+            self.shapes.append(Text(x, head - 7, title, "name", "start"))
+            x += _GAP + max(width_of(*each) for each in [(title, "name"), *(a for b in ends for a in b[title])])
+        self.shapes.append(line((self.right, head), (x - _GAP, head)))
+        for row, top, height, cells in zip(rows, tops, heights, ends, strict=False):
+            words = [
+                Text(lefts[title], 21 + LEADING * place, text, font, "start")
+                for title in titles
+                for place, (text, font) in enumerate(cells[title])
+            ]
+            rule = line((self.right + _GAP, height + 3), (x - _GAP, height + 3), pen="rule")
+            self.shapes.append(Group(0, top, [rule, *words], row.walk.sequence, row.walk.label or ""))
+        return framed(f"paths {start + 1:,} to {start + len(rows):,}", x - _GAP, tops[-1] + 4, self.shapes)
+
+    def _headings(self, rows: Sequence[_Row], columns: Sequence[str]) -> float:
+        """Draw them, and return their height."""
+        states: dict[int, set[str]] = {}
+        for place, state in (fork for row in rows for fork in row.forks):
+            states.setdefault(place, set()).add(state)
+        room = 118 if len(states) <= 5 else 84
+        frequency = self.result and self.result.frequency
+        figure = f"{shown(frequency, 3)}/h" if frequency else ""
+        cards = {-1: snug(card(self.tree.name, self.tree.label, ["initiating event"], figure, width=room), 70)}
+        for place in sorted(states):
+            element = self.model.named.get(columns[place])
+            least = min(room, max(width_of(state, "aside") for state in states[place]) + 20)
+            cards[place] = snug(card(columns[place], element and element.label, width=room), max(least, 56))
+        height = max(words.height for words in cards.values())
+        for place, words in cards.items():
+            name = columns[place] if place >= 0 else self.tree.name
+            self.shapes.append(Group(self.right, 0, words.drawn("gate", height), name))
+            self.lefts[place], self.widths[place] = self.right, words.width
+            self.right += words.width
+        return height
+
+    def _branches(self, rows: Sequence[_Row], levels: Sequence[float]) -> None:
+        """Each group of rows shares its first `depth` forks, and runs on at the level of its first row."""
+        pending = [(list(range(len(rows))), 0, 0.0, "branch")]
+        for group, depth, x, pen in pending:
+            parts: dict[object, list[int]] = {}
+            for index in group:
+                parts.setdefault(rows[index].forks[depth : depth + 1] or index, []).append(index)
+            places = [rows[each[0]].forks[depth][0] for each in parts.values() if rows[each[0]].forks[depth:]]
+            fork = self.lefts[min(places)] + 8 if places else self.right - 6 * (len(parts) > 1)
+            fork = max(fork, x)
+            self.shapes.append(line((x, levels[group[0]]), (fork, levels[group[0]]), pen=pen))
+            self.shapes.append(
+                line((fork, levels[group[0]]), (fork, max(levels[each[0]] for each in parts.values())), pen="branch")
+            )
+            for part in parts.values():
+                level = levels[part[0]]
+                if not rows[part[0]].forks[depth:]:
+                    self.shapes.append(line((fork, level), (self.right + 6, level), pen=pen))
+                    continue
+                place, state = rows[part[0]].forks[depth]
+                words = wrapped(state, "aside", self.widths[place] - 12, 1)
+                self.shapes += [Text(self.lefts[place] + 13, level - 4, text, font, "start") for text, font in words]
+                pending.append((part, depth + 1, fork, "failing" if state.lower() in _FAILED else "branch"))
+
+    def _ends(self, walk: Walk) -> dict[str, list[Line]]:
+        """The cells that follow a path, by heading."""
+        figures = self.result.sequences.get(walk.sequence) if self.result else None
+        outcome = ", ".join(each for each in walk.outcomes if each != walk.sequence)
+        sign = "Σ " * (self.counts[walk.sequence] > 1)
+        return {
+            "Sequence": wrapped(walk.sequence, "name", 170, 3),
+            "Outcome": wrapped(outcome, "plain", 150, 3),
+            "Probability": _figure(figures, sign, "probability", "lower", "upper"),
+            "Frequency (/h)": _figure(figures, sign, "frequency", "frequency_lower", "frequency_upper"),
+        }
+
+
+def _figure(figures: SequenceFigures | None, sign: str, *fields: str) -> list[Line]:
+    """The value, or its two bounds."""
+    values = [shown(getattr(figures, field, None), 4) for field in fields]
+    text = values[0] or " to ".join(filter(None, values[1:]))
+    return [(sign + text, "figure")] if text else []
