@@ -1,18 +1,19 @@
 """What diagrams show beside the results: each gate's probability, and what each listed cut set fails."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from failsight.analysis.options import Options
 from failsight.analysis.run import Run
-from failsight.analysis.solution import Solution, within_size
+from failsight.analysis.solution import CHEAP_NODES, Solution, within_size
 from failsight.engines.circuits import cone, evaluate_all
 from failsight.lowering.logic import Logic
 from failsight.model.definitions import Definitions
 from failsight.model.problems import ModelError
 
 MOST_GATES = 10_000
-_NODES, _STATES, _ATTEMPTS = 200_000, 100_000, 4
+_STATES, _ATTEMPTS = 100_000, 4
 _CHANGING_THE_TOP_ALONE = ("substitutions", "alignments")
 
 
@@ -31,8 +32,9 @@ def diagram_figures(
     model: Definitions, options: Options, roots: Sequence[str], sets: Sequence[Sequence[str]]
 ) -> DiagramFigures:
     """For the named elements and all that they use."""
-    limits = {"node_limit": min(options.node_limit or _NODES, _NODES), "state_limit": min(options.state_limit, _STATES)}
-    run = Run(model, options.replace(**limits))
+    nodes, states = min(options.node_limit or CHEAP_NODES, CHEAP_NODES), min(options.state_limit, _STATES)
+    # These counts bound the effort, and no clock may cost a finished run its report.
+    run = Run(model, options.replace(node_limit=nodes, state_limit=states, time_limit=math.inf))
     members: dict[str, int] = {}
     for place, names in enumerate(sets):
         for name in names:

@@ -20,7 +20,7 @@ from failsight.report.diagrams.svg import as_svg, style_sheet
 from failsight.report.text import abridged, counted, is_number, kind_of, printable, shown
 
 _LONGEST_TEXT, _MOST_LINES, _MOST_COLUMNS, _MOST_SETS = 2000, 1000, 40, 1000
-_FEWEST_ROWS, _FOLDED_ABOVE = 10, 40
+_FEWEST_ROWS, _FEWEST_SHEETS, _FOLDED_ABOVE = 10, 3, 40
 _VERDICTS = {"met": "met", "NOT MET": "unmet", "UNDECIDED": "undecided"}
 _TAG = re.compile(r"<[^>]*>")
 
@@ -142,7 +142,7 @@ class Typesetter:
         return Markup(self._macros.left_out(what, remedy))
 
     def diagrams(self, subject: Subject) -> list[Diagram]:
-        found = diagrams(subject._replace(most_sheets=max(1, min(self._sheets, self.allowance.sheets))))
+        found = diagrams(subject._replace(most_sheets=max(_FEWEST_SHEETS, min(self._sheets, self.allowance.sheets))))
         self._sheets -= sum(len(each.sheets) for each in found)
         return found
 

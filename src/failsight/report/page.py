@@ -28,9 +28,9 @@ def page(outcome: Outcome) -> str:
     """The same outcome always gives the same text."""
     setter = Typesetter(PAGE, interactive=True)
     views = {name: view(result) for name, result in islice(outcome.results.items(), MOST_LISTED)}
-    setter.share_rows(item for items in islice(views.values(), PAGE.results) for item in items)
+    setter.share_rows(item for items in views.values() for item in items)
     sections = result_sections(outcome, views, setter)
-    anchors = {name: _anchor(place) for place, name in enumerate(sections)}
+    anchors = {name: _anchor(place) for place, name in enumerate(views) if name in sections}
     script = asset("tables.js") + asset("diagrams.js")
     setter.rows = PAGE.rows
     return (
@@ -57,13 +57,15 @@ def result_sections(outcome: Outcome, views: Mapping[str, Sequence[Item]], sette
     """As many results in full as the allowance holds."""
     sections: dict[str, Markup] = {}
     size = 0
-    for place, (name, items) in enumerate(islice(views.items(), setter.allowance.results)):
+    # A plant's many fault trees must not crowd out the event tree that they serve.
+    by_need = sorted(enumerate(views), key=lambda pair: outcome.results[pair[1]].kind == "fault_tree")
+    for place, name in by_need[: setter.allowance.results]:
         if size > setter.allowance.size:
             break
         anchor = _anchor(place) if setter.interactive else ""
-        sections[name] = setter.result(name, outcome.results[name], items, outcome, anchor)
+        sections[name] = setter.result(name, outcome.results[name], views[name], outcome, anchor)
         size += len(sections[name])
-    return sections
+    return {name: sections[name] for name in views if name in sections}
 
 
 def title_of(model: Definitions) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import islice
 
 from failsight.analysis.gate_result import GateResult
-from failsight.model.architectures import Architecture, Function
+from failsight.model.architectures import Architecture, Function, Rules
 from failsight.report.diagrams import Subject
 from failsight.report.diagrams.graphs import Edge, Node, boxed, distances, graph_sheet
 from failsight.report.diagrams.lettering import card, snug
@@ -24,12 +24,14 @@ def diagrams(subject: Subject) -> Iterator[Diagram]:
     for name, mask in tree.members.items():
         if generated is not None and name in generated.traces and (unit := generated.traces[name].unit):
             units[unit] = units.get(unit, 0) | mask
-    yield _hardware(architecture, single, units)
+    yield _hardware(architecture, architecture.rule_base(subject.model), single, units)
     yield _functions(architecture, single or ())
     yield tree
 
 
-def _hardware(architecture: Architecture, single: Collection[str] | None, members: Mapping[str, int]) -> Diagram:
+def _hardware(
+    architecture: Architecture, rules: Mapping[str, Rules], single: Collection[str] | None, members: Mapping[str, int]
+) -> Diagram:
     links = [(unit, other) for unit, others in architecture.neighbours().items() for other in others]
     away = distances([architecture.functions[architecture.output].runs_on], links)
     ranked = [*away, *(unit for unit in architecture.hardware if unit not in away)]
@@ -43,8 +45,14 @@ def _hardware(architecture: Architecture, single: Collection[str] | None, member
         nodes.append(boxed(words, "alarm" if is_single else "box", 0, name, unit.label))
     order = {unit: -place for place, unit in enumerate(ranked)}
     pairs = [(start, end) for start, end in links if order[start] < order[end] and {start, end} <= kept]
-    edges = [Edge(places[a], places[b], level=away.get(a, -1) == away.get(b)) for a, b in pairs[:MOST_LINKS]]
+    supports = {(name, support.type) for name, each in rules.items() for support in each.supports}
+    edges = []
+    for start, end in pairs[:MOST_LINKS]:
+        types = architecture.hardware[start].type, architecture.hardware[end].type
+        arrow, level = (types[::-1] in supports) - (types in supports), away.get(start, -1) == away.get(end)
+        edges.append(Edge(places[start], places[end], arrow, "dashed" if arrow else "wire", level, 1 if arrow else 4))
     notes = [] if single is None else [_about_single_points(single)]
+    notes += ["A dashed arrow leads to a unit from one that it depends on."] * any(edge.arrow for edge in edges)
     if len(places) < len(ranked) or len(edges) < len(pairs):
         notes.append(
             f"Only {len(places):,} of {len(ranked):,} units and {len(edges):,} of {len(links) // 2:,} links are drawn."
@@ -73,7 +81,7 @@ def _functions(architecture: Architecture, single: Collection[str]) -> Diagram:
             f"Only the {len(places):,} of {len(functions):,} functions that lead most directly to the output are "
             f"drawn, with {len(edges):,} of all {len(reads):,} signals."
         )
-    return Diagram("Functions", "functions", [graph_sheet("Functions", nodes, edges, 44)], notes)
+    return Diagram("Functions", "functions", [graph_sheet("Functions", nodes, edges, 64)], notes)
 
 
 def _function(name: str, function: Function, is_output: bool, single: Collection[str]) -> Node:

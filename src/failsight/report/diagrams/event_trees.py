@@ -28,7 +28,7 @@ class _Row(NamedTuple):
 def diagrams(subject: Subject) -> Iterator[Diagram]:
     tree = subject.model.all(EventTree)[subject.name]
     walks = tree.walks(subject.model)
-    most = max(1, min(MOST_SHEETS, subject.most_sheets // 2))
+    most = min(MOST_SHEETS, subject.most_sheets)
     yield _event_tree(subject, tree, walks, most)
     conditions = [each for walk in walks for each in walk.conditions]
     roots = list(dict.fromkeys(name for each in conditions for name in each.names()))
@@ -62,7 +62,7 @@ def _event_tree(subject: Subject, tree: EventTree, walks: Sequence[Walk], most_s
         for start in range(0, len(rows), _ROWS)
     ]
     notes = ["Failure branches are drawn heavier."] * any(s.lower() in _FAILED for row in rows for _, s in row.forks)
-    notes += ["A probability is given the initiating event."] * bool(result)
+    notes += ["Probabilities are conditional on the initiating event."] * bool(result)
     if result and max(counts.values()) > 1:
         notes.append("Σ marks the sum over all paths that end in that sequence.")
     if len(rows) < len(walks):

@@ -85,7 +85,9 @@ def _grown(binder: Binder, head: Part, number: int) -> _Node:
             node.inputs = []
         elif node.inputs:
             binder.show_on(part, number)
-            pending += node.inputs
+            # A formula within a gate has no name to be found by, so it gets first call on the room.
+            pending.extendleft(reversed([each for each in node.inputs if each.part.is_nested]))
+            pending += [each for each in node.inputs if not each.part.is_nested]
     return top
 
 

@@ -1,6 +1,7 @@
 """Measures and wraps text, and sets it in boxes.
 
-Widths are those of DejaVu Sans, which comes with Matplotlib. The fonts that browsers put in its place are narrower.
+Widths are those of DejaVu Sans, which comes with Matplotlib. Arial, which a page uses, is narrower but for
+some capitals.
 """
 
 import os
@@ -34,7 +35,10 @@ def _face(bold: bool) -> Any:
 def _advance(letter: str, bold: bool) -> float:
     face = _face(bold)
     index = face.get_char_index(ord(letter))
-    return float(face.load_glyph(index).linearHoriAdvance) / 65536 / 100 if index else 1.1
+    width = float(face.load_glyph(index).linearHoriAdvance) / 65536 / 100 if index else 1.1
+    if letter == "J":
+        return 0.56
+    return width * 1.08 if letter.isupper() and not bold else width
 
 
 def width_of(text: str, font: str = "plain") -> float:

@@ -78,7 +78,7 @@ def _facts(result: GateResult) -> list[Fact]:
         remark = f"for one more mission, having survived {survival.age:g} h"
         facts.append(Fact("Conditional reliability", survival.reliability, remark=remark))
     for each in result.maintainability or ():
-        facts.append(Fact(f"Repaired within {each.within:g} h", each.probability, remark=each.method))
+        facts.append(Fact(f"Repaired within {each.within:g} h", each.probability, method=each.method))
     return [*facts, Fact("Single-fault tolerant", result.single_fault_tolerant), Fact("Monotone", result.monotone)]
 
 
@@ -143,7 +143,9 @@ def importance_items(title: str, key: str, events: "Mapping[str, Importance] | N
     columns = ("Event", "Probability", "Birnbaum", "Fussell-Vesely", "Diagnosis", "RAW", "RRW", "Sensitivity", "Label")
     fields = ("probability", "birnbaum", "fussell_vesely", "diagnosis", "raw", "rrw", "sensitivity", "label")
     yield Table(title, columns, [(name, *(getattr(each, field) for field in fields)) for name, each in events.items()])
-    leading = {name: each.fussell_vesely for name, each in list(events.items())[:_BARS] if each.fussell_vesely}
+    leading = {
+        name: each.fussell_vesely for name, each in list(events.items())[:_BARS] if (each.fussell_vesely or 0) > 0
+    }
     if len(leading) > 1:
         bars = Series("Fussell-Vesely", list(leading), list(leading.values()), "bars")
         shown = (
