@@ -138,7 +138,8 @@ std::optional<Vector> iterate(const Graph& graph, std::size_t sweeps, double tol
     const double least = 1 / (1 - low + kRounding), most = 1 / (1 - high - kRounding);
     bool closed = high + kRounding < 1;
     for (State state = 0; closed && state < size; ++state)
-      closed = term[state] < kNegligible || term[state] * (most - least) <= tolerance * (sum[state] + term[state] * least);
+      closed = term[state] < kNegligible ||
+               term[state] * (most - least) <= tolerance * (sum[state] + term[state] * least);
     // Damping breaks the cycles that would keep the ratios apart for ever.
     const double step = closed ? (least + most) / 2 : sweep < kUndampedSweeps ? 1.0 : 0.875;
     for (State state = 0; state < size; ++state) sum[state] += step * term[state];
@@ -176,8 +177,8 @@ Vector limit(const Graph& graph, const Vector& start, const Effort& effort) {
     for (State state : members) mass += arrivals[state];
     if (closed.size() == 1) mass = std::accumulate(start.begin(), start.end(), 0.0);
     if (!std::isfinite(mass)) throw Exhausted("time", "the chain takes more than 1e308 hours to reach its limit");
-    const Vector shares =
-        members.size() == 1 ? Vector{1.0} : stationary(Graph(class_rows(graph, classes, index, nullptr, number)), effort);
+    Vector shares{1.0};
+    if (members.size() > 1) shares = stationary(Graph(class_rows(graph, classes, index, nullptr, number)), effort);
     for (std::size_t k = 0; k < members.size(); ++k) result[members[k]] = mass * shares[k];
   }
   return result;

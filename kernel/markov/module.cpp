@@ -66,7 +66,7 @@ struct Rates {
   explicit Rates(Rows rows) : graph(std::move(rows)), transient(graph) {}
 
   void require_size(std::size_t size) const {
-    if (size != static_cast<std::size_t>(graph.size())) throw std::invalid_argument("one entry is needed for each state");
+    if (size != static_cast<std::size_t>(graph.size())) throw std::invalid_argument("each state needs one entry");
   }
   Vector vector(const Array<double>& given) const {
     require_size(given.size());

@@ -122,7 +122,8 @@ void Powers::each(const Vector& start, const Vector& times,
     const std::vector<int> wanted = digits(times[index], rest);
     const auto shared = std::mismatch(wanted.begin(), wanted.end(), previous.begin(), previous.end()).first;
     products.resize(1 + (shared - wanted.begin()));
-    for (auto level = shared; level != wanted.end(); ++level) products.push_back(apply(products.back(), *level, effort));
+    for (auto level = shared; level != wanted.end(); ++level)
+      products.push_back(apply(products.back(), *level, effort));
     previous = wanted;
     visit(index, ticks_.advance(products.back(), rest, false, effort));
     effort.poll("following the chain, point", index);

@@ -146,7 +146,9 @@ class Explorer {
     std::size_t transitions = product_.rates.other.size();
     for (const Rows& jump : product_.jumps) transitions += jump.other.size() + states;
     const double each_state = kBytesPerState + 16.0 * static_cast<double>(product_.words);
-    if (kBytesPerTransition * static_cast<double>(transitions) + each_state * static_cast<double>(states) > effort_.memory)
+    const double bytes =
+        kBytesPerTransition * static_cast<double>(transitions) + each_state * static_cast<double>(states);
+    if (bytes > effort_.memory)
       throw Exhausted("memory", "the chain outgrew the memory limit at " + std::to_string(states) + " states");
     effort_.poll("generating the chain, state", states);
   }

@@ -219,7 +219,8 @@ double Series::beyond(const Measure& measure, double ticks, bool integrate) cons
 double Series::value(std::size_t weight, double time, bool integrate, const Effort& effort) {
   const Measure& measure = measures_[weight];
   const double mean = std::min(ticks_.rate * time, 1e308);
-  if (settled_ && mean * (1 - leak_) > 2.0 * static_cast<double>(*settled_) + 3000) return beyond(measure, mean, integrate);
+  if (settled_ && mean * (1 - leak_) > 2.0 * static_cast<double>(*settled_) + 3000)
+    return beyond(measure, mean, integrate);
   const auto term = [&](std::size_t k) {
     while (steps_ < k) extend(effort);
     return integrate ? measure.sums[k] : measure.terms[k];

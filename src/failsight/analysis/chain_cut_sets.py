@@ -8,6 +8,7 @@ from failsight.lowering.crews import without_crews
 from failsight.lowering.joint import CrewEvent
 from failsight.model.components import Component
 from failsight.model.crews import Crew
+from failsight.model.problems import refusal
 
 
 def add(top: Top, result: GateResult) -> GateResult:
@@ -16,6 +17,10 @@ def add(top: Top, result: GateResult) -> GateResult:
         if top.name in top.run.model.gates:
             return cut_sets.add(top, result)
         return result.replace(single_fault_tolerant=None if event.least_faults is None else event.least_faults > 1)
+    if top.run.options.cutoff is not None:
+        raise refusal(
+            None, f"--cutoff needs cut sets with probabilities, but the components of {top.name!r} share a crew"
+        )
     # A crew changes how likely the combinations are, but not which ones fail the system.
     model = top.run.model
     shared = [model.named[name] for crew in model.all(Crew).values() for name in crew.repairs]

@@ -88,9 +88,9 @@ def add(law: ChainLaw, top: Top, result: GateResult) -> GateResult:
         size=law.size,
         initial={name: chance for name, chance in zip(names, law.chain.initial, strict=True) if chance > 0},
         states={name: course.of_state(state) for state, name in enumerate(names)},
-        absorbing=[names[members[0]] for members in classes.closed if len(members) == 1],
-        closed=[[names[state] for state in members] for members in classes.closed if len(members) > 1],
-        unreachable=[names[state] for state in classes.unreachable],
+        absorbing=tuple(names[members[0]] for members in classes.closed if len(members) == 1),
+        closed=tuple(tuple(names[state] for state in members) for members in classes.closed if len(members) > 1),
+        unreachable=tuple(names[state] for state in classes.unreachable),
         error=law.error(top.run.time) if result.probability is not None else None,
         transitions=_transitions(law, names) if law.size <= MOST_SHOWN else None,
     )
@@ -107,14 +107,14 @@ def add(law: ChainLaw, top: Top, result: GateResult) -> GateResult:
     return result.replace(chain=figures)
 
 
-def _transitions(law: ChainLaw, names: Sequence[str]) -> list[Transition]:
+def _transitions(law: ChainLaw, names: Sequence[str]) -> tuple[Transition, ...]:
     rows = [Transition(from_=names[source], to=names[target], rate=rate) for source, target, rate in law.transitions()]
     for jump in law.periodic:
         rows += [
             Transition(from_=names[source], to=names[target], interval=jump.every, probability=chance)
             for source, target, chance in zip(jump.sources, jump.targets, jump.probabilities, strict=True)
         ]
-    return rows
+    return tuple(rows)
 
 
 class _Course:

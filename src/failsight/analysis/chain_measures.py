@@ -17,7 +17,7 @@ from failsight.lowering.laws.components import Monitored
 from failsight.model.late import resolve
 
 if TYPE_CHECKING:
-    from failsight.engines.markov.chain import Point
+    from failsight.engines.markov.chain import Chain, Point
     from failsight.lowering.laws.chain import ChainLaw
 
 # What is spent on the chain of a tree unless --only asks for its results.
@@ -25,6 +25,8 @@ _CHEAP_EVENTS = 500
 _CHEAP_STATES = 2000
 _CHEAP_TESTED_STATES = 300
 _CHEAP_STRETCHES = 10_000
+_CHEAP_SQUARED_STATES = 600
+_CHEAP_SWEEPS = 1e9
 
 
 class Steady(Figures):
@@ -46,7 +48,7 @@ class Subject:
 
     def __init__(self, top: Top) -> None:
         self.top, self.run = top, top.run
-        self.own = own_chain(top)
+        self.own = _own_chain(top)
 
     def law(self, *, asked: bool) -> ChainLaw:
         if self.own is not None:
@@ -81,14 +83,12 @@ class Subject:
         return JointLaw(repr(self.top.name), joint, budget)
 
 
-def own_chain(top: Top) -> ChainLaw | None:
-    """The chain that the top event is, if it is one."""
-    if len(top.laws) != 1 or top.literal < 0 or "chain" not in top.solution.lowered.features:
+def _own_chain(top: Top) -> ChainLaw | None:
+    if not top.is_chain:
         return None
     from failsight.lowering.laws.chain import ChainLaw
 
-    (index,), (law,) = top.events, top.laws
-    return law if isinstance(law, ChainLaw) and top.literal == top.solution.logic.circuit.variables[index] else None
+    return top.laws[0] if isinstance(top.laws[0], ChainLaw) else None
 
 
 def add(top: Top, result: GateResult) -> GateResult:
@@ -104,10 +104,11 @@ def add(top: Top, result: GateResult) -> GateResult:
     if subject.own is not None:
         result = _with_exact_means(subject.own, top, result)
         result = resolve("analysis.chain_figures:add")(subject.own, top, result)
-    if run.options.simulate:
+    if run.options.simulate and top.varies:
         try:
             result = resolve("analysis.chain_simulation:add")(subject.law(asked=True), run, result)
-        except _LeftOutError as reason:
+        except (_LeftOutError, BudgetError) as reason:
+            run.budget.tick()
             run.warn(None, f"{top.name!r} was not simulated: {reason}")
     return result
 
@@ -139,6 +140,8 @@ def _add_mttf(subject: Subject, result: GateResult, asked: bool) -> GateResult:
 
 def _add_reliability(subject: Subject, result: GateResult, asked: bool) -> GateResult:
     law = subject.law(asked=asked).first_passage()
+    if not (asked or subject.own) and _is_slow(law.chain, subject.run.time):
+        raise BudgetError("time", "too many sweeps")
     failed, sound = law.at(subject.run.time)
     result = result.replace(unreliability=failed, reliability=sound)
     if result.curve is None or result.curve.reliability is not None:
@@ -146,6 +149,12 @@ def _add_reliability(subject: Subject, result: GateResult, asked: bool) -> GateR
     from failsight.analysis.chain_figures import times_of
 
     return result.replace(curve=result.curve.replace(reliability=law.at(times_of(result.curve))[1]))
+
+
+def _is_slow(chain: Chain, time: float) -> bool:
+    """Too large to square, too stiff to sweep, and kept from settling by parts that are never repaired."""
+    sweeps = chain.rates.fastest * time * chain.rates.count
+    return chain.size > _CHEAP_SQUARED_STATES and sweeps > _CHEAP_SWEEPS and chain.rates.classes(chain.initial)[1] > 2
 
 
 def _add_steady(subject: Subject, result: GateResult, asked: bool) -> GateResult:

@@ -26,9 +26,7 @@ def as_chain(logic: Logic, name: str) -> Definitions:
     if count > MOST_TRANSITIONS:
         raise element.refusal(f"its chain has {count:,} transitions; at most {MOST_TRANSITIONS:,} can be written out")
     names = _unique([law.name_of(state) if law.name_of else f"state_{state}" for state in range(chain.size)])
-    rates: dict[tuple[int, int], float] = {}
-    for source, target, rate in zip(*chain.rates.transitions(), strict=True):
-        rates[source, target] = rates.get((source, target), 0.0) + rate
+    rates = {(source, target): rate or 0.0 for source, target, rate in law.transitions()}
     # A state is whatever a transition names, so one that has none gets a rate of 0.
     named = {state for pair in rates for state in pair}
     named.update(state for jump in law.periodic for state in (*jump.sources, *jump.targets))

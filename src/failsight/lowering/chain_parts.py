@@ -1,5 +1,6 @@
 """The small chain behind a basic event's law, with just the same probability at all times."""
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -9,12 +10,18 @@ from failsight.engines.markov.product import OWN, WEAR, Move, Part
 from failsight.lowering.laws.base import Constant, Law
 from failsight.lowering.laws.chain import ChainLaw
 from failsight.lowering.laws.components import InSeries, Monitored, Tested
+from failsight.lowering.laws.detection import Ageing, AgeingState
 from failsight.lowering.laws.lives import Exponential, Gamma
+from failsight.lowering.logic import BasicEvent
+from failsight.lowering.states import StateEvent
+from failsight.model.maths import is_plain
+from failsight.model.values import ManyValuesError
 
 S = TypeVar("S", bound=Hashable)
 Outcomes = Iterable[tuple[S, float]]
 
 _BYTES_PER_MOVE = 250
+_MOST_CHECKS = 1000
 
 
 class NoChainError(Exception):
@@ -26,12 +33,27 @@ class Local(NamedTuple):
     failed: Sequence[int]
     word_for: Callable[[int], str]
     """What a state adds to the name of a joint state; nothing if it is sound."""
+    shared: Hashable = None
+    """Equal for the events that are states of one and the same part."""
 
 
-def locals_of(law: Law | None, name: str, budget: Budget) -> list[Local]:
+def locals_of(events: Sequence[BasicEvent], index: int, budget: Budget) -> list[Local]:
     """The event has occurred while any of these independent parts is failed."""
-    if isinstance(law, Constant):
-        return [_two_states(*law.pair)]
+    event = events[index]
+    if event.law is not None and not isinstance(event.law, ChainLaw) and not is_plain(event.law.at(1.0)[0]):
+        raise ManyValuesError
+    if isinstance(event, StateEvent) and isinstance(event.law, AgeingState) and not event.law.constant:
+        return [_ageing(event, event.law, [events[sibling] for sibling in event.siblings])]
+    return [_named(event.name, local) for local in _of_law(event.law, event.name, budget)]
+
+
+def _named(name: str, local: Local) -> Local:
+    return local._replace(word_for=lambda state: (word := local.word_for(state)) and f"{name}_{word}")
+
+
+def _of_law(law: Law | None, name: str, budget: Budget) -> list[Local]:
+    if law is not None and law.constant:
+        return [_two_states(*law.at(0.0))]
     if isinstance(law, Exponential):
         return [_two_states(0.0, 1.0, law.rate)]
     if isinstance(law, Monitored):
@@ -45,9 +67,9 @@ def locals_of(law: Law | None, name: str, budget: Budget) -> list[Local]:
     if not isinstance(law, InSeries):
         raise NoChainError(name)
     if isinstance(law.first, Exponential) and isinstance(law.second, Constant):
-        return [_two_states(*law.second.pair, law.first.rate)]
-    lasting = [each._replace(word_for=_for_good(each.word_for)) for each in locals_of(law.second, name, budget)]
-    return [*locals_of(law.first, name, budget), *lasting]
+        return [_two_states(law.second.failed, law.second.sound, law.first.rate)]
+    lasting = [each._replace(word_for=_for_good(each.word_for)) for each in _of_law(law.second, name, budget)]
+    return [*_of_law(law.first, name, budget), *lasting]
 
 
 def _for_good(word_for: Callable[[int], str]) -> Callable[[int], str]:
@@ -92,12 +114,49 @@ def _tested(law: Tested) -> Local:
     delays = {repair: law.repair_time, test: law.duration}
     jumps = [(law.interval, law.first_test + delay, ending(flag)) for flag, delay in delays.items() if delay > 0]
     jumps.append((law.interval, law.first_test, after_test))
-    part, states = explored(dict(renewed(frozenset())), lambda state: [(state | {hidden}, law.rate)], jumps)
+    part, states = _explored(dict(renewed(frozenset())), lambda state: [(state | {hidden}, law.rate)], jumps)
     failed = [number for number, state in enumerate(states) if state]
     return Local(part, failed, lambda number: "_and_".join(sorted(states[number])))
 
 
-def explored(
+def _ageing(event: StateEvent, law: AgeingState, siblings: Sequence[BasicEvent]) -> Local:
+    """Exclusive failed states, by their place. A fault that waits for the next check shows as the last of them."""
+    ageing, sound, waiting, last = law.ageing, -1, -2, len(siblings) - 1
+    if not isinstance(ageing.life, Exponential):
+        raise NoChainError(event.component.name)
+    rates = {place: share * ageing.life.rate for place, share in enumerate(ageing.shares)}
+    if ageing.check_interval is not None:
+        rates[waiting] = rates.pop(0)
+    new = {sound: 1 - ageing.on_demand, last: ageing.on_demand}
+    jumps: list[tuple[float, float, Callable[[int], Outcomes[int]]]] = [
+        (every, first, lambda state: [(0 if state == waiting else state, 1.0)])
+        for every, first in _checks(ageing, event.component.name)
+    ]
+    if ageing.renewals is not None:
+        jumps.append((ageing.renewals[1], ageing.renewals[0], lambda _: new.items()))
+    part, states = _explored(new, lambda state: rates.items() if state == sound else (), jumps)
+    words = {place: each.name.replace(" ", "_") for place, each in enumerate(siblings)}
+    words |= {sound: "", waiting: f"{words[last]}_until_check"}
+    failed = [number for number, state in enumerate(states) if law.place == (last if state == waiting else state)]
+    return Local(part, failed, lambda number: words[states[number]], event.siblings)
+
+
+def _checks(ageing: Ageing, name: str) -> list[tuple[float, float]]:
+    """The interval and the first instant of each series of checks, which are counted from the last renewal."""
+    step = ageing.check_interval
+    if step is None:
+        return []
+    if all(abs(math.remainder(time, step)) <= 1e-12 * time for time in ageing.renewals or ()):
+        return [(step, step)]
+    assert ageing.renewals is not None
+    first, every = ageing.renewals
+    if step < first != every or every > _MOST_CHECKS * step:
+        raise NoChainError(name)
+    start = 0.0 if first == every else first
+    return [(every, start + count * step) for count in range(1, math.ceil(every / step))]
+
+
+def _explored(
     initial: Mapping[S, float],
     moves: Callable[[S], Outcomes[S]],
     jumps: Sequence[tuple[float, float, Callable[[S], Outcomes[S]]]],

@@ -4,10 +4,10 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import NoReturn, TypeVar
 
-from failsight.engines.boolean.circuit import AND, FALSE, TRUE, VARIABLE, Circuit
-from failsight.engines.circuits import cone, single_causes
+from failsight.engines.boolean.circuit import AND, FALSE, TRUE, Circuit
+from failsight.engines.circuits import cone, evaluate, gate_like, single_causes
 from failsight.lowering.chain_parts import NoChainError
-from failsight.lowering.joint import CrewEvent, Function, Joint, JointLaw, Shift, gate_like
+from failsight.lowering.joint import CrewEvent, Function, Joint, JointLaw, Shift
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.crews import Crew
 from failsight.model.definitions import Definitions
@@ -28,28 +28,26 @@ class _Sets(dict[T, T]):
         return item
 
     def join(self, items: Iterable[T]) -> None:
-        first, *others = map(self.find, items)
-        self.update(dict.fromkeys(others, first))
+        roots = list(map(self.find, items))
+        self.update((root, roots[0]) for root in roots)
 
 
 def plan(logic: Logic, roots: Sequence[str]) -> None:
     model = logic.model
-    visible = {element.name for element in model.below(roots)}
-    if not any(isinstance(binder, Crew) for name in visible for binder in model.couplings.get(name, ())):
-        return
     ties = _ties(model)
-    seen = {ties.find(name) for name in visible if name in ties}
+    seen = {ties.find(element.name) for element in model.below(roots) if element.name in ties}
     by_tie: dict[str, list[Crew]] = {}
     for crew in model.all(Crew).values():
         if (tie := ties.find(crew.repairs[0])) in seen:
             by_tie.setdefault(tie, []).append(crew)
-    holders = _holders(model, roots, ties, by_tie)
+    holders = _holders(model, roots, ties, by_tie) if by_tie else {}
     lowering = _Lowering(logic, holders)
     for name in holders:
         logic.claim(name, partial(lowering.signal, name))
-    for crew in (crew for crews in by_tie.values() for crew in crews):
-        for name in visible.intersection(crew.repairs).difference(holders):
-            logic.claim(name, partial(_refuse_alone, crew, name))
+    for crew in model.all(Crew).values():
+        for name in crew.repairs:
+            if name not in holders:
+                logic.claim(name, partial(_refuse_alone, crew, name))
 
 
 def without_crews(model: Definitions) -> Definitions:
@@ -66,16 +64,15 @@ def _ties(model: Definitions) -> _Sets[str]:
     for element in model.elements:
         bound = list(element.binds())
         if isinstance(element, Crew) and element.switch_off is not None:
-            below = model.below([element.switch_off])
-            bound += [each.name for each in below if each.name not in model.gates and not isinstance(each, HouseEvent)]
-        if bound:
-            ties.join(bound)
+            bound.append(element.switch_off)
+        leaves = [each for each in model.below(bound) if each.name not in model.gates] if bound else ()
+        ties.join(each.name for each in leaves if not isinstance(each, HouseEvent))
     return ties
 
 
 def _holders(
     model: Definitions, roots: Sequence[str], ties: _Sets[str], crews: Mapping[str, list[Crew]]
-) -> dict[str, list[Crew]]:
+) -> dict[str, list[list[Crew]]]:
     """For each tie, the lowest element above it that shares nothing with the rest. Inner ones come first.
 
     An element shares nothing if all below it is met only between entering and leaving it (Dutuit and Rauzy).
@@ -101,7 +98,7 @@ def _holders(
             path.append((node, inputs(node)))
     del left[None]
     spans: dict[Hashable, tuple[int, int]] = {}
-    holders: dict[str, list[Crew]] = {}
+    holders: dict[str, list[list[Crew]]] = {}
     # A tie is left while its holder is still open, so those that wait for one lie on top of this stack.
     waiting: list[tuple[int, list[Crew]]] = []
     for node, leaving in left.items():
@@ -112,7 +109,7 @@ def _holders(
             waiting.append((first[node], crews[node[0]]))
         elif isinstance(node, str) and first[node] < low and high < leaving:
             while waiting and waiting[-1][0] > first[node]:
-                holders.setdefault(node, []).extend(waiting.pop()[1])
+                holders.setdefault(node, []).append(waiting.pop()[1])
     if waiting:
         message = "the gates that depend on it are analysed together here, but no one gate holds all that they share"
         raise waiting[0][1][0].refusal(message)
@@ -122,7 +119,7 @@ def _holders(
 class _Lowering:
     """Each holder is lowered as if there were no crews, and the part that they touch is then replaced."""
 
-    def __init__(self, logic: Logic, holders: Mapping[str, list[Crew]]) -> None:
+    def __init__(self, logic: Logic, holders: Mapping[str, list[list[Crew]]]) -> None:
         self._logic, self._holders = logic, holders
         self._free = without_crews(logic.model)
         self._signals: dict[str, Signal] = {}
@@ -135,7 +132,8 @@ class _Lowering:
                 self._signals[holder] = self._lower(holder, self._holders[holder])
         return self._signals[name]
 
-    def _lower(self, name: str, crews: list[Crew]) -> Signal:
+    def _lower(self, name: str, groups: list[list[Crew]]) -> Signal:
+        crews = [crew for group in groups for crew in group]
         outer, circuit = self._logic, self._logic.circuit
         roots = [name, *(each for crew in crews for each in (*crew.repairs, crew.switch_off) if each is not None)]
         inner = Logic(self._free, outer.values, outer.lowered, roots)
@@ -143,22 +141,33 @@ class _Lowering:
         signal = inner.signal(name)
         if signal.detected != FALSE or signal.states is not None:
             raise crews[0].refusal(f"{name!r} passes on more states than sound and failed, which a crew's chain cannot")
-        shifts = [
-            Shift(
-                round(outer.values.number(crew.size, 1)),
-                [circuit.nodes[inner.signal(member).failed][1] for member in crew.repairs],
-                FALSE if crew.switch_off is None else inner.signal(crew.switch_off).failed,
-            )
-            for crew in crews
-        ]
-        tied = set(circuit.support(Function(TRUE, shifts).literals(circuit)))
-        root, path = _narrowed(circuit, signal.failed, tied)
-        if abs(root) == TRUE:
-            return signal
-        literal = self._event(name, crews, Function(root, shifts), whole=root == signal.failed)
-        for sign, kind, number, inputs, place in reversed(path):
-            literal = sign * gate_like(circuit, kind, number, [*inputs[:place], literal, *inputs[place:]])
+        shifts = {crew.name: _shift(crew, inner) for crew in crews}
+        self._refuse_doubles(crews, Function(signal.failed, list(shifts.values())))
+        ties = [Function(TRUE, [shifts[crew.name] for crew in group]) for group in groups]
+        links = [[circuit.variables[index] for index in circuit.support(tie.literals(circuit))] for tie in ties]
+        literal, waiting = signal.failed, list(range(len(groups)))
+        while waiting:
+            root, path, tied = _narrowed(circuit, literal, links, waiting[0])
+            waiting = [index for index in waiting if index not in tied]
+            if root != TRUE:
+                together = [crew for index in tied for crew in groups[index]]
+                # An OR is stored by its inputs' negations, but the event must stand for a failure.
+                side = -1 if path and evaluate(circuit, root, {}) & 1 else 1
+                function = Function(side * root, [shifts[crew.name] for crew in together])
+                literal = side * self._event(name, together, function, whole=not path)
+                for sign, kind, number, inputs, place in reversed(path):
+                    literal = sign * gate_like(circuit, kind, number, [*inputs[:place], literal, *inputs[place:]])
         return Signal(literal)
+
+    def _refuse_doubles(self, crews: Sequence[Crew], function: Function) -> None:
+        """An event that fails a crew's component but is not its variable, such as a copy, would escape the crew."""
+        lowered = self._logic.lowered
+        members = {name: crew for crew in crews for name in crew.repairs}
+        served = {index for shift in function.shifts for index in shift.variables}
+        for index in lowered.circuit.support(function.literals(lowered.circuit)):
+            event = lowered.events[index]
+            if index not in served and (name := next(filter(members.__contains__, event.components), None)):
+                raise members[name].refusal(f"{name!r} is also used as {event.name!r}, but copies are independent")
 
     def _event(self, holder: str, crews: list[Crew], function: Function, *, whole: bool) -> int:
         lowered, element = self._logic.lowered, self._logic.model.named[holder]
@@ -189,27 +198,40 @@ class _Lowering:
         return self._logic.event(event)
 
 
+def _shift(crew: Crew, logic: Logic) -> Shift:
+    return Shift(
+        round(logic.values.number(crew.size, 1)),
+        [logic.circuit.nodes[logic.signal(member).failed][1] for member in crew.repairs],
+        FALSE if crew.switch_off is None else logic.signal(crew.switch_off).failed,
+    )
+
+
 _Step = tuple[int, int, int, list[int], int]
 
 
-def _narrowed(circuit: Circuit, root: int, tied: set[int]) -> tuple[int, list[_Step]]:
-    """The smallest function within `root` that holds the tied variables and shares none with the rest.
+def _narrowed(circuit: Circuit, root: int, links: list[list[int]], wanted: int) -> tuple[int, list[_Step], list[int]]:
+    """The smallest function within `root` that holds one of the `links` and shares no variable or link with the rest.
 
-    Each step of the way back up is a gate's sign, kind, number and other inputs, and the place of the one left out.
+    It is TRUE if `root` does not depend on that link. Then come the steps of the way back up, each a gate's sign,
+    kind, number and other inputs and the place of the one left out; and last, the links that the function holds.
     """
     path: list[_Step] = []
-    while (node := circuit.nodes[abs(root)])[0] != VARIABLE and abs(root) != TRUE:
-        kind, number, _ = node
-        inputs = _conjuncts(circuit, abs(root)) if kind == AND else list(node[2])
-        touched = _touching(circuit, inputs, tied)
+    while abs(root) != TRUE:
+        kind, number, given = circuit.nodes[abs(root)]
+        inputs = _conjuncts(circuit, abs(root)) if kind == AND else list(given or [root])
+        sets = _connections(circuit, inputs, links)
+        tie = sets.find(links[wanted][0])
+        touched = [place for place, literal in enumerate(inputs) if sets.find(abs(literal)) == tie]
         if not touched:
-            return TRUE, []
-        if len(touched) == len(inputs) or (len(touched) > 1 and kind != AND):
             break
-        others = [literal for place, literal in enumerate(inputs) if place not in touched]
-        path.append((1 if root > 0 else -1, kind, number, others, min(touched)))
-        root = circuit.all_of(inputs[place] for place in sorted(touched))
-    return root, path
+        if len(touched) == len(inputs) or (len(touched) > 1 and kind != AND):
+            sets.join(map(abs, inputs))
+            tie = sets.find(links[wanted][0])
+            return root, path, [index for index, link in enumerate(links) if sets.find(link[0]) == tie]
+        others = [literal for literal in inputs if sets.find(abs(literal)) != tie]
+        path.append((1 if root > 0 else -1, kind, number, others, touched[0]))
+        root = circuit.all_of(inputs[place] for place in touched)
+    return TRUE, [], [wanted]
 
 
 def _conjuncts(circuit: Circuit, node: int) -> list[int]:
@@ -222,10 +244,11 @@ def _conjuncts(circuit: Circuit, node: int) -> list[int]:
     return [each for each in seen if each < 0 or circuit.nodes[each][0] != AND]
 
 
-def _touching(circuit: Circuit, inputs: list[int], tied: set[int]) -> set[int]:
-    """The places of the inputs that shared variables connect with the tied ones."""
+def _connections(circuit: Circuit, inputs: list[int], links: list[list[int]]) -> _Sets[int]:
+    """The nodes below `inputs`, joined by shared variables and by links."""
     sets = _Sets[int]()
     for node in cone(circuit, inputs):
         sets.join([node, *map(abs, circuit.nodes[node][2])])
-    wanted = {sets.find(circuit.variables[index]) for index in tied}
-    return {place for place, literal in enumerate(inputs) if sets.find(abs(literal)) in wanted}
+    for link in links:
+        sets.join(link)
+    return sets

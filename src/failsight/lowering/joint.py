@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
-from failsight.engines.boolean.circuit import AND, AT_LEAST, FALSE, TRUE, VARIABLE, XOR, Circuit
+from failsight.engines.boolean.circuit import AND, AT_LEAST, FALSE, TRUE, VARIABLE, Circuit
 from failsight.engines.budget import Budget
-from failsight.engines.circuits import cone
+from failsight.engines.circuits import cone, gate_like
 from failsight.engines.markov.chain import Chain, columns, require_states
 from failsight.engines.markov.product import CREW, OWN, WEAR, Crew, Move, Part, Product, System
 from failsight.lowering.chain_parts import Local, locals_of
@@ -62,7 +62,8 @@ class JointLaw(ChainLaw):
 
     @property
     def size(self) -> int:
-        return self._joint.size or self.chain.size
+        exact = not (self._joint.has_jumps or self._joint.system.switches)
+        return self._joint.least_size if exact else self.chain.size
 
     @property
     def is_periodic(self) -> bool:
@@ -84,7 +85,7 @@ class JointLaw(ChainLaw):
     @cached_property
     def _product(self) -> Product:
         with size_advice(self._subject, self._budget, _ADVICE):
-            require_states(self._joint.size or 0, self._budget)
+            require_states(self._joint.least_size, self._budget)
             return Product(self._joint.system, self._budget)
 
     @cached_property
@@ -109,15 +110,14 @@ class Joint:
         self._nodes = self._gather(function)
         self._circuit = Circuit()
         self._parts: list[Part] = []
-        self._variables: dict[int, tuple[int, Sequence[int]]] = {}
+        self._variables: dict[int, tuple[int, Collection[int]]] = {}
+        self._shared: dict[Hashable, int] = {}
         self._literals = {TRUE: TRUE}
         self.words: list[Callable[[int], str]] = []
         """For each part, what each of its states adds to a joint state's name."""
         indices = [self._old.nodes[node][1] for node in self._nodes if self._is_event(node)]
-        self._locals = {
-            index: locals_of(self._events[index].law, self._events[index].name, budget) for index in indices
-        }
-        alike = self._likeness(function.root) if merge else {index: index for index in indices}
+        self._locals = {index: locals_of(self._events, index, budget) for index in indices}
+        alike: Mapping[int, Hashable] = self._likeness(function.root) if merge else {index: index for index in indices}
         crews, switches = self._add_crews(alike)
         self._add_others(alike)
         self._copy_gates()
@@ -129,10 +129,10 @@ class Joint:
         return any(part.jumps for part in self._parts)
 
     @cached_property
-    def size(self) -> int | None:
-        """The number of states, where every combination of the parts' states is known to occur."""
-        if self.has_jumps or self.system.switches:
-            return None
+    def least_size(self) -> int:
+        """The number of states if there are no jumps or switches, and otherwise a lower bound."""
+        if self.system.switches:
+            return 1
         own = (Chain(len(part.initial), *columns(part.moves), initial=part.initial) for part in self._parts)
         return math.prod(chain.size - len(chain.classes().unreachable) for chain in own)
 
@@ -166,11 +166,12 @@ class Joint:
         keys: dict[int, Hashable] = {}
         for index, (first, *others) in self._locals.items():
             part = first.part
-            simple = not others and not part.jumps and list(part.initial) == [1, 0] and list(first.failed) == [1]
+            plain = not others and not part.jumps and first.shared is None
+            simple = plain and list(part.initial) == [1, 0] and list(first.failed) == [1]
             keys[index] = (tuple(part.moves), tuple(users[self._old.variables[index]])) if simple else index
         return keys
 
-    def _add_crews(self, alike: dict[int, Hashable]) -> tuple[list[Crew], list[tuple[int, int]]]:
+    def _add_crews(self, alike: Mapping[int, Hashable]) -> tuple[list[Crew], list[tuple[int, int]]]:
         crews, switches = [], []
         for shift in self._shifts:
             runs = [list(run) for _, run in groupby(shift.variables, alike.__getitem__)]
@@ -179,7 +180,7 @@ class Joint:
             switches += [(part, shift.switch) for part in parts if shift.switch != FALSE]
         return crews, switches
 
-    def _add_others(self, alike: dict[int, Hashable]) -> None:
+    def _add_others(self, alike: Mapping[int, Hashable]) -> None:
         groups: dict[Hashable, list[int]] = {}
         for index in self._locals:
             if self._old.variables[index] not in self._literals:
@@ -188,13 +189,15 @@ class Joint:
             if others:
                 self._add_counted([first, *others], crewed=False)
             else:
-                failed = [self._add_local(self._events[first].name, each) for each in self._locals[first]]
+                failed = map(self._add_local, self._locals[first])
                 self._literals[self._old.variables[first]] = self._circuit.any_of(failed)
 
-    def _add_local(self, name: str, local: Local) -> int:
-        self._parts.append(local.part)
-        self.words.append(lambda state: (word := local.word_for(state)) and f"{name}_{word}")
-        return self._variable(local.failed)
+    def _add_local(self, local: Local) -> int:
+        if local.shared is None or local.shared not in self._shared:
+            self._shared[local.shared] = len(self._parts)
+            self._parts.append(local.part)
+            self.words.append(local.word_for)
+        return self._variable(self._shared[local.shared], local.failed)
 
     def _add_counted(self, indices: list[int], *, crewed: bool) -> int:
         """One part whose state is how many of these two-state components have failed."""
@@ -206,12 +209,14 @@ class Joint:
         members = first if count == 1 else f"of_{first}_to_{last}"
         self.words.append(lambda failed: "" if not failed else f"{failed}_" * (count > 1) + f"{members}_failed")
         for place, index in enumerate(indices):
-            self._literals[self._old.variables[index]] = self._variable(range(place + 1, count + 1))
+            self._literals[self._old.variables[index]] = self._variable(
+                len(self._parts) - 1, range(place + 1, count + 1)
+            )
         return len(self._parts) - 1
 
-    def _variable(self, states: Sequence[int]) -> int:
-        """A literal that is true in those states of the latest part."""
-        self._variables[len(self._circuit.variables)] = len(self._parts) - 1, states
+    def _variable(self, part: int, states: Sequence[int]) -> int:
+        """A literal that is true in those states of the part."""
+        self._variables[len(self._circuit.variables)] = part, states
         return self._circuit.variable()
 
     def _copy_gates(self) -> None:
@@ -231,11 +236,3 @@ def _counted_moves(single: Part, count: int, crewed: bool) -> Iterator[Move]:
     for failed in range(count):
         yield Move(failed, failed + 1, (count - failed) * rate, WEAR)
         yield Move(failed + 1, failed, repair_rate * (1 if crewed else failed + 1), CREW if crewed else OWN)
-
-
-def gate_like(circuit: Circuit, kind: int, number: int, inputs: list[int]) -> int:
-    if kind == AND:
-        return circuit.all_of(inputs)
-    if kind == AT_LEAST:
-        return circuit.at_least(number, inputs)
-    return circuit.xor(*inputs) if kind == XOR else circuit.choice(*inputs)

@@ -196,3 +196,33 @@ def test_the_time_limit_stops_the_kernel():
     rates = list(itertools.chain([(1e-3, 1.0)] * 12, [(1e-13, 0)]))
     with pytest.raises(BudgetError, match="time limit"):
         independent_units(rates, budget=Budget(seconds=0)).at(1e5)
+
+
+def state_reduction(rates):
+    """The stationary distribution of a dense matrix of rates."""
+    rates = rates.copy()
+    for last in range(len(rates) - 1, 0, -1):
+        rates[:last, last] /= rates[last, :last].sum()
+        rates[:last, :last] += np.outer(rates[:last, last], rates[last, :last])
+    shares = np.ones(len(rates))
+    for state in range(1, len(rates)):
+        shares[state] = shares[:state] @ rates[:state, state]
+    return shares / shares.sum()
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_random_stiff_chains_too_large_for_direct_reduction(seed):
+    rng, size = np.random.default_rng(seed), 330
+    sources = np.tile(np.arange(size), 4)
+    targets = np.r_[np.roll(np.arange(size), 1), (sources[size:] + rng.integers(1, size, 3 * size)) % size]
+    rates = 10 ** rng.uniform(-2 * seed, 0, 4 * size)
+    matrix = np.zeros((size, size))
+    np.add.at(matrix, (sources, targets), rates)
+    chain = Chain(size, sources, targets, rates, down=np.arange(size) == size - 1)
+    expected = state_reduction(matrix)
+    assert list(chain.limit()) == close(expected, 1e-11)
+    assert [chain.at(1e30).down] == close(expected[-1:])
+    # Going straight back to the start makes the time until down the mean up time.
+    matrix[-1] = np.arange(size) == 0
+    renewed = state_reduction(matrix)
+    assert [chain.mttf()] == close([renewed[:-1].sum() / renewed[-1]], 1e-11)

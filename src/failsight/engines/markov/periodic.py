@@ -24,12 +24,12 @@ Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 MOST_INSTANTS = 1_000_000
-"""Of jumps within one question: up to the latest time, or in one common period times the states that can begin it."""
+"""In one question: up to the latest time, or in one common period times the states that can begin it."""
 _SAME_INSTANT = 1e-12
 
 
 class Usage(NamedTuple):
-    """What happens over some span: the hours in each state, and the probabilities that each set of jumps meets, added up."""
+    """Totals over some span: the hours in each state, and the probabilities that each set of jumps meets."""
 
     hours: Vector
     before_jumps: dict[tuple[int, ...], Vector]

@@ -54,7 +54,7 @@ class _Choice:
     def pick(self, states: States, rng: np.random.Generator) -> States:
         first, end = self._first[states], self._first[states + 1]
         chosen = np.searchsorted(self._edges, self._edges[first] + rng.random(len(states)), side="right") - 1
-        return self._targets[np.minimum(chosen, end - 1)]
+        return np.asarray(self._targets[np.minimum(chosen, end - 1)])
 
 
 class _Simulator:

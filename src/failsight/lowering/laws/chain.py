@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.chain import Chain, Jump, Point
-from failsight.lowering.laws.base import SAME_INSTANT, Law, Pair
-from failsight.model.maths import Numbers, is_plain
+from failsight.lowering.laws.base import Law, Pair
+from failsight.model.maths import SAME_INSTANT, Numbers, is_plain
 
 if TYPE_CHECKING:
     from failsight.engines.markov.periodic import Periodic
@@ -111,7 +111,11 @@ class ChainLaw(Law):
         return 1.0 if isinstance(self.process, Chain) else self.process.effort(time)
 
     def transitions(self) -> list[tuple[int, int, float | None]]:
-        return list(zip(*self.chain.rates.transitions(), strict=True))
+        """Sources, targets and rates, with one row for each pair of states. A clock has no rate."""
+        rates: dict[tuple[int, int], float] = {}
+        for source, target, rate in zip(*self.chain.rates.transitions(), strict=True):
+            rates[source, target] = rates.get((source, target), 0.0) + rate
+        return [(source, target, rate) for (source, target), rate in rates.items()]
 
     def walk(self, time: float) -> Walk:
         """What a simulation up to `time` needs."""
@@ -143,8 +147,8 @@ class ChainLaw(Law):
 
         times: Any = np.asarray(time, dtype=float)
         if self._latest is None or self._latest[0] != times.tobytes():
-            down, up, *flows = map(np.asarray, self._follow(times.ravel()))
-            self._latest = times.tobytes(), [np.minimum(down, 1.0), np.minimum(up, 1.0), *flows]
+            rows = np.array(self._follow(times.ravel()))
+            self._latest = times.tobytes(), [*np.minimum(rows[:2], 1.0), *rows[2:]]
         return [values.reshape(times.shape).copy() for values in self._latest[1]]
 
 
