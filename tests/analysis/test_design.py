@@ -76,8 +76,8 @@ def test_an_unreachable_target_says_how_near_it_comes():
 
 
 def test_comparison():
-    keys = "of: watched, variants: {base: {}, rare: {set: {interval: 1000 h}}, out: {set: {bypassed: true}}, other: single}"
-    variants = asked("comparisons", keys).variants
+    keys = "base: {}, rare: {set: {interval: 1000 h}}, out: {set: {bypassed: true}}, other: single"
+    variants = asked("comparisons", f"of: watched, variants: {{{keys}}}").variants
     expected = [-math.expm1(-0.01), -math.expm1(-0.1), 1, -math.expm1(-0.1)]
     assert [each.figures["probability"] for each in variants.values()] == close(expected)
     assert variants["out"].ratios["probability"] == close(1 / expected[0])

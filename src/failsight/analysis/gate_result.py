@@ -9,7 +9,9 @@ from failsight.analysis.result import Result
 
 if TYPE_CHECKING:
     from failsight.analysis.architectures import Generated
-    from failsight.analysis.chain_measures import ChainFigures, Simulation, Steady
+    from failsight.analysis.chain_figures import ChainFigures
+    from failsight.analysis.chain_measures import Steady
+    from failsight.analysis.chain_simulation import Simulation
     from failsight.analysis.cut_sets import Approximations, CutSets
     from failsight.analysis.importance import GroupImportance, Importance
     from failsight.analysis.over_time import Curve, Maintainability, Survival

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.probability import is_bounded, optimistic_law
 from failsight.analysis.solution import Top
+from failsight.engines.budget import BudgetError
 from failsight.lowering.laws.base import Law
 from failsight.lowering.logic import BasicEvent
 
@@ -13,8 +14,13 @@ from failsight.lowering.logic import BasicEvent
 def add(top: Top, result: GateResult) -> GateResult:
     if result.mttf is not None or not top.irreversible:
         return result
-    moments = _moments(top, lambda event: event.law)
-    best = _moments(top, optimistic_law) if is_bounded(top) else moments
+    try:
+        moments = _moments(top, lambda event: event.law)
+        best = _moments(top, optimistic_law) if is_bounded(top) else moments
+    except BudgetError as error:
+        if error.resource == "time" or top.run.asked_for("mttf"):
+            raise
+        return result.noting(f"The MTTF was left out: {error}.")
     if moments is None or best is None:
         top.run.warn(None, f"the MTTF of {top.name!r} was left out: its integral did not converge")
         return result

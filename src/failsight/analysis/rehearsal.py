@@ -21,7 +21,7 @@ def rehearse(model: Definitions) -> list[str]:
     for name in (*model.tops(), *(name for name in generated if name not in components), *trees):
         try:
             if name in trees:
-                resolve("lowering.event_trees:lower")(trees[name], run.lower)
+                resolve("lowering.event_trees:lower")(trees[name], model, run.lower)
             else:
                 lower_top(run, name)
         except ModelError as error:

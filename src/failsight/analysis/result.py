@@ -34,11 +34,15 @@ def _frozen(value: Any) -> Any:
 def plain(value: Any) -> Any:
     """`value` as JSON holds it. Infinity is "inf", and what has no value is null."""
     if isinstance(value, float):
-        return value if math.isfinite(value) else None if math.isnan(value) else str(value)
+        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
     if value is None or isinstance(value, _SCALARS):
         return value
     if isinstance(value, Record):
-        return {name.rstrip("_"): plain(item) for name, item in value.entries()}
+        # Most fields are text or finite numbers, and a large table has a million of them.
+        return {
+            name.rstrip("_"): item if type(item) is str or (type(item) is float and item - item == 0) else plain(item)
+            for name, item in value.entries()
+        }
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     return plain(value.tolist()) if hasattr(value, "tolist") else list(map(plain, value))

@@ -103,8 +103,8 @@ class Sampled(Values):
             value = quantile(deviate.operator, self._shares[len(self.deviates) - 1], *figures)
         return value if np.ndim(value) else float(value)
 
-    def at(self, expression: Expression, time: Numbers) -> Numbers:
-        value = super().at(expression, time)
+    def _evaluate(self, expression: Expression, time: Numbers, timed: dict[str, Numbers]) -> Numbers:
+        value = super()._evaluate(expression, time, timed)
         place = self._kinds.get(id(expression))
         if place is None or not (outside := np.count_nonzero((value < place.kind.low) | (value > place.kind.high))):
             return value

@@ -81,7 +81,7 @@ class Lowered:
         self.copies: dict[str, int] = {}
         """How many copies of each event there are."""
         self.features: set[str] = set()
-        """What was met that calls for further results: "states", "chain" or "dynamic"."""
+        """What was met that calls for further results: "states" or "chain"."""
         self.irreversible = False
         """Set where conditional variables hide from the circuit that the logic is monotone and nothing recovers."""
         self.ordered = False

@@ -137,7 +137,7 @@ class Checker:
         faults = self._faults
         shapes = keys_of(type(spec))
         for key, value in list(vars(spec).items()):
-            if value is not None and key in shapes:
+            if value is not None and key in shapes and not _is_sound_number(value, shapes[key]):
                 self._check_value(spec, key, value, shapes[key])
         return self._check_rules(spec, faults)
 
@@ -206,9 +206,6 @@ class Checker:
         return fault is None
 
     def _quantity_fault(self, expression: Expression, kind: Kind) -> str | None:
-        is_number = expression.operator == "number" and not expression.name
-        if is_number and expression.dimension in (None, kind.dimension):
-            return kind.fault(expression.value)
         if self._unreadable.intersection(expression.parameters()):
             raise _AlreadyReportedError
         parameters = self.model.sections.get("parameters", EMPTY)
@@ -222,12 +219,19 @@ class Checker:
             return f"is {describe(dimension)}, but must be {kind.noun}, such as {kind.example}"
         value = self.values.at(expression, self._time)
         fault = kind.fault(value)
-        return fault if fault is None or is_number else f"comes to {value:g}, which {fault}"
+        return fault if fault is None or expression.operator == "number" else f"comes to {value:g}, which {fault}"
 
     def _dimension(self, name: str) -> Dimension:
         for each in inputs_first([name], lambda used: self.model.quantity(used).parameters(), self._dimensions):
             self._dimensions[each] = dimension_of(self.model.quantity(each), self._dimensions.__getitem__)
         return self._dimensions[name]
+
+
+def _is_sound_number(value: Any, shape: Shape) -> bool:
+    """The common case, which a large table has hundreds of thousands of."""
+    if shape.form != "quantity" or value.operator != "number" or value.name:
+        return False
+    return value.dimension in (None, shape.detail.dimension) and shape.detail.fault(value.value) is None
 
 
 def _place_of_entry(spec: Spec, key: str, name: object) -> Spec:

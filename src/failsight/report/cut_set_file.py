@@ -7,13 +7,7 @@ from contextlib import contextmanager
 
 from failsight.analysis.run import CutSetSink
 from failsight.formats.output import writing
-
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-
-
-def _as_text(name: str) -> str:
-    """An apostrophe keeps a spreadsheet from running a name as a formula."""
-    return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
+from failsight.report.text import inert
 
 
 @contextmanager
@@ -24,8 +18,8 @@ def cut_set_file(path: str, inputs: Iterable[str]) -> Iterator[CutSetSink]:
         rows.writerow(("top", "probability", "order", "events"))
 
         def sink(top: str, cut_sets: Iterable[tuple[float | None, Sequence[str]]]) -> None:
-            name = _as_text(top)
-            rows.writerows((name, chance, len(events), *map(_as_text, events)) for chance, events in cut_sets)
+            name = inert(top)
+            rows.writerows((name, chance, len(events), *map(inert, events)) for chance, events in cut_sets)
 
         yield sink
         text.detach()
