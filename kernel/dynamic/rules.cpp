@@ -20,14 +20,14 @@ State Rules::start() {
   std::fill(dirty_.begin(), dirty_.end(), 1);
   propagate();
   forget_irrelevant();
-  sort_blocks();
+  canonicalise();
   return state_;
 }
 
 const State& Rules::next_phase(const State& from, Index event) {
   state_ = from;
   state_[event].set_count(from[event].count() + 1);
-  sort_blocks();
+  canonicalise();
   return state_;
 }
 
@@ -38,7 +38,7 @@ const State& Rules::dismiss(const State& from, Index dependency) {
   dirty_[tree_.nodes[dependency].inputs[0]] = 1;
   propagate();
   forget_irrelevant();
-  sort_blocks();
+  canonicalise();
   return state_;
 }
 
@@ -55,7 +55,7 @@ bool Rules::step(const State& from, Index event) {
   for (Index spare : ceded_)
     if (!state_[spare].taken()) return false;
   forget_irrelevant();
-  sort_blocks();
+  canonicalise();
   return true;
 }
 
@@ -262,6 +262,41 @@ void Rules::keep_influences(Index n) {
     }
   } else {
     keep_live(node.inputs);
+  }
+}
+
+// Picks one state to stand for all that differ from it only by an exchange of like parts.
+void Rules::canonicalise() {
+  for (const Indices& pool : tree_.pools) release_pool(pool);
+  sort_blocks();
+  for (const Indices& pool : tree_.pools) deal_pool(pool);
+}
+
+Index Rules::position(Index gate, Index spare) const {
+  const Indices& inputs = tree_.nodes[gate].inputs;
+  return static_cast<Index>(std::find(inputs.begin(), inputs.end(), spare) - inputs.begin());
+}
+
+// It does not matter which of a pool's spares a gate uses, so for the sorting all users point at the first.
+void Rules::release_pool(const Indices& pool) {
+  for (Index gate : tree_.nodes[pool[0]].parents) {
+    const Index first = position(gate, pool[0]), used = state_[gate].count();
+    if (!state_[gate].live() || used < first || used >= first + pool.size()) continue;
+    state_[pool[used - first]].end(kGone);
+    state_[gate].set_count(first);
+  }
+}
+
+// The spares that wait are always the last of the pool, so the users can take the first ones in turn.
+void Rules::deal_pool(const Indices& pool) {
+  Index dealt = 0;
+  for (Index gate : tree_.nodes[pool[0]].parents) {
+    const Index first = position(gate, pool[0]);
+    if (!state_[gate].live() || state_[gate].count() != first) continue;
+    Cell& spare = state_[pool[dealt]] = Cell{};
+    spare.take();
+    if (state_[gate].active() || tree_.nodes[pool[dealt]].active) spare.activate();
+    state_[gate].set_count(first + dealt++);
   }
 }
 

@@ -79,7 +79,11 @@ class Rules {
   void forget_irrelevant();
   void keep(Index n);
   void keep_influences(Index n);
+  void canonicalise();
   void sort_blocks();
+  void release_pool(const Indices& pool);
+  void deal_pool(const Indices& pool);
+  Index position(Index gate, Index spare) const;
 
   const Tree& tree_;
   State state_;

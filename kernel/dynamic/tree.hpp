@@ -42,6 +42,7 @@ struct Tree {
   std::vector<Node> nodes;
   Indices outputs;
   std::vector<Symmetry> symmetries;  // small blocks first, so that nested ones are sorted from the inside out
+  std::vector<Indices> pools;        // runs of like spares, which the same gates take in this order
 
   Tree(std::vector<Node> given, Indices watched, std::vector<Symmetry> exchangeable)
       : nodes(std::move(given)), outputs(std::move(watched)), symmetries(std::move(exchangeable)) {
@@ -50,6 +51,17 @@ struct Tree {
       for (Index sleeper : nodes[n].wakes) nodes[sleeper].woken_by.push_back(n);
       if (nodes[n].kind == Kind::Dependency) nodes[nodes[n].inputs[0]].dependencies.push_back(n);
     }
+    Indices pool_of(nodes.size(), kNone);
+    for (const Node& gate : nodes)
+      for (Index spare : gate.inputs) {
+        const Index twin = nodes[spare].twin;
+        if (twin == kNone || pool_of[spare] != kNone) continue;
+        if (pool_of[twin] == kNone) {
+          pool_of[twin] = static_cast<Index>(pools.size());
+          pools.push_back({twin});
+        }
+        pools[pool_of[spare] = pool_of[twin]].push_back(spare);
+      }
     for (Index output : outputs) nodes[output].is_output = true;
   }
 };

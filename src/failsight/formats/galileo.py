@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import Any, NamedTuple
 
 from failsight.formats.reading import Reading
@@ -87,6 +88,7 @@ class _Reader:
         self._dependencies: set[str] = set()
         self._dormancies: dict[str, Expression | None] = {}
         self._has_spares = False
+        self._parse = cache(parse)
         self._without_effect: dict[str, list[_Token]] = {}
 
     def read(self, statements: list[list[_Token]]) -> None:
@@ -177,7 +179,10 @@ class _Reader:
         if vote := _VOTE.fullmatch(kind):
             count = int(vote[1] or vote[2])
             if vote[3] and int(vote[3]) != len(tokens) - 2:
-                raise self._fault(name, f"{name.text!r} is a {kind} gate, but has {len(tokens) - 2} inputs")
+                raise self._fault(
+                    name,
+                    f"{name.text!r} is a {kind} gate, but has {len(tokens) - 2} inputs; mend that, or write vot{count}",
+                )
         formula = Formula(
             operator=_GATES.get(kind, "atleast"),
             inputs=tuple(token.text for token in inputs),
@@ -205,7 +210,7 @@ class _Reader:
 
     def _quantity(self, name: _Token, key: str, text: str) -> Expression:
         try:
-            return parse(text)
+            return self._parse(text)
         except QuantityError as error:
             raise self._fault(name, f"{name.text!r}: {key}={text[:40]} cannot be read: {error}") from None
 

@@ -175,7 +175,7 @@ def _twins(tree: Tree, parents: Links, outputs: Sequence[int]) -> dict[int, int]
     def plain(number: int) -> Node | None:
         node = tree[number]
         alone = node.kind == EVENT and node.number == 1 and node.probability == 0 and not dependencies[number]
-        if not alone or number in watched or node.woken_by not in ((), (number,)):
+        if not alone or node.rate == 0 or number in watched or node.woken_by not in ((), (number,)):
             return None
         return node._replace(woken_by=(0,) * len(node.woken_by))
 

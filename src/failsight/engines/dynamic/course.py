@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.dynamic import _kernel
 from failsight.engines.dynamic.chain import CHANCE, CHOICE, ModuleChain
-from failsight.engines.markov.chain import Chain
+from failsight.engines.markov.chain import Chain, dot
 
 Array = NDArray[np.float64]
 
@@ -118,11 +118,21 @@ class Bound:
             def combine(label: int, values: list[float], weights: list[float]) -> float:
                 if label == CHOICE:
                     return max(values) if of_failure == self._largest else min(values)
-                return math.fsum(value * weight for value, weight in zip(values, weights, strict=True)) / sum(weights)
+                return dot(weights, values) / sum(weights)
 
             return _backwards(self._module, float(of_failure), float(not of_failure), combine)
 
         return chance(True), chance(False)
+
+    def mean_life(self) -> float:
+        """The shortest mean time to failure for the largest chance, and the longest for the smallest."""
+
+        def combine(label: int, values: list[float], weights: list[float]) -> float:
+            if label == CHOICE:
+                return min(values) if self._largest else max(values)
+            return ((label != CHANCE) + dot(weights, values)) / sum(weights)
+
+        return _backwards(self._module, 0.0, math.inf, combine)
 
     def _sweep(self, wanted: float, needed: float = 0.0) -> None:
         graph = self._module.graph

@@ -7,6 +7,7 @@ which keeps all static parts out of the chain. Each is tried in turn, under a gr
 """
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from failsight.engines.budget import BudgetError
@@ -30,7 +31,11 @@ from failsight.engines.dynamic.tree import (
 MOST_PATTERNS = 1024
 """Of failed outputs in a joint law, each of which takes a variable of the decision diagram."""
 _MOST_OUTPUTS = 32
-_TRIAL_STATES = (20_000, 300_000)
+_TRIAL_STATES = (20_000, 150_000, 1_000_000)
+_NO_JOINT_LAW = (
+    "it feeds several points of logic that no chain can hold, and either the order of simultaneous failures matters "
+    f"in it, or it has more than {_MOST_OUTPUTS} such outputs or {MOST_PATTERNS:,} patterns of failed ones"
+)
 _ROOT = -1
 
 Solver = Callable[[Tree, Sequence[int], int], ModuleChain]
@@ -47,6 +52,12 @@ class ModuleTooLargeError(Exception):
     def __init__(self, outputs: list[int], cause: BudgetError) -> None:
         super().__init__(outputs, cause)
         self.outputs, self.cause = outputs, cause
+        self.is_final = cause.message == _NO_JOINT_LAW
+        """Whether no higher limit would help."""
+
+
+class _NoJointLawError(Exception):
+    pass
 
 
 def ordered_part(tree: Tree) -> set[int]:
@@ -60,7 +71,7 @@ class Split:
     """`modules`, and `static`: the nodes above them. `parts` has the gate that each added output is a part of."""
 
     def __init__(self, tree: Tree, roots: Sequence[int], solve: Solver, states: int) -> None:
-        self._tree, self._solve = tree, solve
+        self._tree, self._roots, self._solve = tree, roots, solve
         self._limits = [*(limit for limit in _TRIAL_STATES if limit < states), states]
         self._rank = {number: place for place, number in enumerate(tree)}
         self._first_free = max(tree) + 1
@@ -68,7 +79,7 @@ class Split:
         for root in roots:
             self._parents[root].append(_ROOT)
         self._find_clusters()
-        self._find_blocks(roots)
+        self._find_blocks()
         self.modules: list[Module] = []
         self.parts: dict[int, int] = {}
         self._absorbed: set[int] = set()
@@ -93,16 +104,29 @@ class Split:
         clusters = components(sorted(ordered), links.__getitem__)
         self._clusters = {min(cluster): cluster for cluster in clusters}
         self._leader = {number: leader for leader, cluster in self._clusters.items() for number in cluster}
+        self._take_in_joining_gates()
         self._outputs = {
             leader: sorted((n for n in cluster if not cluster.issuperset(self._parents[n])), key=self._rank.__getitem__)
             for leader, cluster in self._clusters.items()
         }
 
-    def _find_blocks(self, roots: Sequence[int]) -> None:
+    def _take_in_joining_gates(self) -> None:
+        """A gate that only joins outputs of one cluster leaves it fewer outputs, and may hide which of them failed."""
+        for number, node in self._tree.items():
+            leaders = {self._leader.get(below) for below in node.inputs}
+            if node.kind != VOTE or number in self._leader or len(leaders) > 1 or (leader := leaders.pop()) is None:
+                continue
+            cluster = self._clusters[leader]
+            hidden = sum(all(p == number or p in cluster for p in self._parents[below]) for below in set(node.inputs))
+            if hidden > 1:
+                cluster.add(number)
+                self._leader[number] = leader
+
+    def _find_blocks(self) -> None:
         """Hopcroft and Tarjan's search for cut vertices, with each cluster as one vertex."""
         links: Links = {_ROOT: []}
         for number in (_ROOT, *(number for number in self._tree if number not in self._leader)):
-            for below in roots if number == _ROOT else self._below(number):
+            for below in self._roots if number == _ROOT else self._below(number):
                 other = self._leader.get(below, below)
                 links.setdefault(number, []).append(other)
                 links.setdefault(other, []).append(number)
@@ -140,29 +164,29 @@ class Split:
         self._absorbed.update(self._leader)
 
     def _solve_shared(self, block: int, leaders: list[int]) -> None:
-        around = self._independent_part(block)
-        jointly = all(len(self._outputs[leader]) <= _MOST_OUTPUTS for leader in leaders)
-        failure = ModuleTooLargeError(self._outputs[leaders[0]], _unfit_for_joint_law())
+        ways: list[Callable[[int], None]] = []
+        if (around := self._independent_part(block)) is not None:
+            ways.append(partial(self._enclose, *around))
+        if all(len(self._outputs[leader]) <= _MOST_OUTPUTS for leader in leaders):
+            ways.append(partial(self._join, leaders))
+        failure = ModuleTooLargeError(self._outputs[leaders[0]], BudgetError("states", _NO_JOINT_LAW))
         for limit in self._limits:
-            if around is not None:
+            # A small enclosing module makes for plainer cut sets. Past that, the joint law is the cheaper to try.
+            for way in list(ways) if limit == self._limits[0] else ways[::-1]:
                 try:
-                    return self._enclose(*around, limit)
+                    return way(limit)
                 except ModuleTooLargeError as error:
-                    failure = error
-            if jointly:
-                try:
-                    found = [self._attempt(self._subtree(self._clusters[n]), self._outputs[n], limit) for n in leaders]
-                except ModuleTooLargeError as error:
-                    failure = error
-                    continue
-                if all(len(each.chain.patterns) <= MOST_PATTERNS and not each.chain.has_choices for each in found):
-                    for module in found:
-                        self._adopt(module)
-                    return None
-                jointly = False
-                if around is None:
-                    failure = ModuleTooLargeError(self._outputs[leaders[0]], _unfit_for_joint_law())
+                    failure = error if around is not None or limit == self._limits[-1] else failure
+                except _NoJointLawError:
+                    ways.remove(way)
         raise failure
+
+    def _join(self, leaders: list[int], limit: int) -> None:
+        found = [self._attempt(self._subtree(self._clusters[n]), self._outputs[n], limit) for n in leaders]
+        if any(len(module.chain.patterns) > MOST_PATTERNS or module.chain.has_choices for module in found):
+            raise _NoJointLawError
+        for module in found:
+            self._adopt(module)
 
     def _independent_part(self, block: int) -> tuple[int, tuple[int, ...], set[int]] | None:
         """The lowest gate, those of its inputs, and the nodes below them, that hold `block` and nothing else uses."""
@@ -179,7 +203,9 @@ class Split:
             if gate.kind == VOTE and closed and top not in inside and self._blocks[block][0] in inside:
                 return top, inputs, inside
             block = self._block[top]
-        return None
+        if len(self._roots) > 1 or any(node.kind == OPAQUE for node in self._tree.values()):
+            return None
+        return self._roots[0], self._tree[self._roots[0]].inputs, set(self._tree)
 
     def _needs(self, number: int) -> Iterable[int]:
         """A cluster comes as a whole, by way of its leader."""
@@ -223,11 +249,3 @@ class Split:
             return node
         inputs = tuple(dict.fromkeys(self._regrouped.get((number, below), below) for below in node.inputs))
         return Node(VOTE, inputs, 1 if is_or(node) else len(inputs))
-
-
-def _unfit_for_joint_law() -> BudgetError:
-    return BudgetError(
-        "states",
-        "it is seen at several points of logic that no chain can hold, and has no joint law there: it can fail in more "
-        f"than {MOST_PATTERNS:,} patterns, or the order of simultaneous failures matters",
-    )

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
-from failsight.engines.markov.chain import Chain, unit
+from failsight.engines.markov.chain import Chain, columns, unit
 from failsight.engines.markov.semi_markov_grid import STENCIL, Grid, Instants, exact_entries, work
 from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Clock, Stay
 
@@ -77,7 +77,7 @@ class SemiMarkovChain:
             for state, stay in enumerate(self._stays)
             for target, chance in stay.exits()
         ]
-        sources, targets, rates = zip(*moves, strict=True)
+        sources, targets, rates = columns(moves)
         return Chain(len(self.down), sources, targets, rates, initial=self.initial, down=self.down, budget=self.budget)
 
     def first_passage(self) -> SemiMarkovChain:
@@ -147,12 +147,12 @@ class SemiMarkovChain:
             if not now.any():
                 continue
             at, grid = times[now], self._grid(exact, step, times[now].max())
-            new = grid.measures(at, self.down, self._period, integrate=integrate)
+            new = grid.measures(at, self._period, integrate=integrate)
             extrapolated = known[now] + new + (new - raw[now]) / 3
             errors[now] = 2 * np.abs(extrapolated - values[now])
             errors[np.flatnonzero(now)[self._blurs_cycles(grid, at)]] = np.nan
             values[now], raw[now] = extrapolated, new
-            mean = 0.0 if integrate else grid.measures(at, self.down, self._period, integrate=True) / at[:, None]
+            mean = 0.0 if integrate else grid.measures(at, self._period, integrate=True) / at[:, None]
             scales[now] = np.maximum(np.abs(extrapolated), mean)
             wanted = _AIM * np.maximum(np.abs(extrapolated), _DIP * scales[now])
             open_[now] = ~(errors[now] <= wanted + 1e-100).all(axis=1)
@@ -179,7 +179,7 @@ class SemiMarkovChain:
     def _grid(self, exact: Sequence[Instants], step: float, horizon: float) -> Grid:
         cells = math.ceil(horizon / step) + 2 * STENCIL
         if step not in self._grids or self._grids[step].cells < cells:
-            self._grids[step] = Grid(self._stays, exact, step, cells, self.budget)
+            self._grids[step] = Grid(self._stays, self.down, exact, step, cells, self.budget)
         return self._grids[step]
 
     def _blurs_cycles(self, grid: Grid, times: Array) -> NDArray[np.bool_]:

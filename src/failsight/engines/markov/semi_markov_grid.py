@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Stay
@@ -19,6 +20,7 @@ from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Stay
 STENCIL = 4
 _MOST_INSTANTS = 1_000_000
 _BLOCK_UNKNOWNS = 384
+_CHUNK = 2048
 _NEGLIGIBLE = 1e-140  # so that no product of two is subnormal, which is slow
 
 
@@ -116,7 +118,15 @@ def _window(series: Array, lags: Array, first: int, end: int) -> Array:
 class Grid:
     """The expected entries into each state in each cell, apart from the exact ones."""
 
-    def __init__(self, stays: Sequence[Stay], exact: Sequence[Instants], step: float, cells: int, budget: Budget):
+    def __init__(
+        self,
+        stays: Sequence[Stay],
+        down: Sequence[bool],
+        exact: Sequence[Instants],
+        step: float,
+        cells: int,
+        budget: Budget,
+    ) -> None:
         self.step, self.cells = step, cells
         self._lags = [_lags(stay, step, cells) for stay in stays]
         self._kinks = _positions(np.unique(np.concatenate([each.times for each in exact])), step)
@@ -129,44 +139,48 @@ class Grid:
                     reached += starts[cell] * leaving[: len(reached)]
         self._solve(budget)
         self._entered = np.cumsum(self.entries, axis=1)
+        self._means = self._cell_means(down)
+        self._integrals = np.cumsum(self._means, axis=0) * step
 
     def visits(self, times: Array) -> Array:
         """The entries into each state by about each time."""
         return self._entered[:, (times / self.step).astype(np.intp)].T
 
-    def measures(self, times: Array, down: Sequence[bool], period: float, *, integrate: bool) -> Array:
-        """For each time, the probability of each state and then the flow into `down`; or their integrals from 0.
+    def measures(self, times: Array, period: float, *, integrate: bool) -> Array:
+        """For each time, the probability of each state and then the flow from up to down; or their integrals from 0.
 
         Interpolates between cells, but not across the kinks that fixed delays leave, at multiples of `period`.
         """
-        series = self._entered * self.step if integrate else self.entries
-        flows = [
-            (state, leaving)
-            for state, lags in enumerate(self._lags)
-            for target, leaving in lags.leaving.items()
-            if down[target] and not down[state]
-        ]
-        result = np.zeros((len(times), len(series) + 1))
-        for row, position in zip(result, _positions(times, self.step), strict=True):
-            first = self._first_cell(position, round(period / self.step))
-            weights = _interpolation(position - first - (1.0 if integrate else 0.5))
-            for state, lags in enumerate(self._lags):
-                row[state] = weights @ _window(series[state], lags.staying, first, first + STENCIL)
-            for state, leaving in flows:
-                row[-1] += weights @ _window(series[state], leaving, first, first + STENCIL) / self.step
-        return result
+        positions = _positions(times, self.step)
+        first = self._first_cells(positions, round(period / self.step))
+        weights = _interpolation(positions - first - (1.0 if integrate else 0.5))
+        by_cell = self._integrals if integrate else self._means
+        found: Array = np.einsum("kt,ktm->tm", weights, by_cell[first + np.arange(STENCIL)[:, None]])
+        return found
 
-    def _first_cell(self, position: float, piece: int) -> int:
+    def _cell_means(self, down: Sequence[bool]) -> Array:
+        means = np.zeros((self.cells, len(down) + 1))
+        for first in range(0, self.cells, _CHUNK):
+            end = min(first + _CHUNK, self.cells)
+            for state, lags in enumerate(self._lags):
+                means[first:end, state] = _window(self.entries[state], lags.staying, first, end)
+                for target, leaving in lags.leaving.items():
+                    if down[target] and not down[state]:
+                        means[first:end, -1] += _window(self.entries[state], leaving, first, end) / self.step
+        return means
+
+    def _first_cells(self, positions: Array, piece: int) -> NDArray[np.intp]:
         """Where the cells to interpolate between begin, if there is a kink after each `piece` of them."""
-        first = math.ceil(position) - STENCIL // 2 - 1
+        first = np.ceil(positions) - STENCIL // 2 - 1
         if piece >= STENCIL:
-            start = (math.ceil(position / piece) - 1) * piece
-            return min(max(first, start), start + piece - STENCIL)
-        # On a coarser grid, keep clear of the exact instants at least. Each is spread over the cells around it.
-        after = int(np.searchsorted(self._kinks, position))
-        earliest = math.ceil(self._kinks[after - 1]) + 1
-        latest = math.floor(self._kinks[after]) - 1 - STENCIL if after < len(self._kinks) else self.cells - STENCIL
-        return min(max(first, earliest), latest) if earliest <= latest else first
+            earliest = (np.ceil(positions / float(piece)) - 1) * float(piece)
+            latest = earliest + float(piece) - STENCIL
+        else:
+            # On a coarser grid, keep clear of the exact instants at least. Each is spread over the cells around it.
+            after = np.searchsorted(self._kinks, positions)
+            earliest = np.ceil(self._kinks[after - 1]) + 1
+            latest = np.floor(np.append(self._kinks, math.inf)[after]) - 1 - STENCIL
+        return np.where(earliest <= latest, np.clip(first, earliest, latest), first).astype(np.intp)
 
     def _solve(self, budget: Budget) -> None:
         """Take a block of cells at a time: add what earlier blocks send to it, then what that causes within it."""
@@ -213,7 +227,7 @@ def _geometric_sum(matrix: Array) -> Array:
     raise BudgetError("time", "the chain goes round too fast to be followed for so long a time")
 
 
-def _interpolation(place: float) -> Array:
+def _interpolation(places: Array) -> Array:
     """Lagrange's weights for values at 0, 1, 2 and so on."""
     nodes = range(STENCIL)
-    return np.array([math.prod((place - j) / (i - j) for j in nodes if j != i) for i in nodes])
+    return np.array([np.prod([(places - j) / (i - j) for j in nodes if j != i], axis=0) for i in nodes])

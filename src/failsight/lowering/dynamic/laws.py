@@ -1,5 +1,6 @@
-"""The laws of the variables that stand for dynamic modules."""
+"""The laws of dynamic modules that are more than a Markov chain with down states."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import cached_property
 
@@ -7,37 +8,19 @@ import numpy as np
 
 from failsight.engines.budget import Budget
 from failsight.engines.dynamic.chain import ModuleChain
-from failsight.engines.dynamic.course import Array, Bound, JointCourse, markov_chain
+from failsight.engines.dynamic.course import Array, Bound, JointCourse
 from failsight.lowering.laws.base import Law, Pair
 from failsight.model.maths import Numbers
 
-# At time 0 a condition may have no chance yet, but a rate. The system's frequency then needs the limit from later times.
+# At time 0 a condition may have no chance yet, but a rate. The frequency then needs the limit from later times.
 _MOMENT = 1e-60
 
 
-def _shaped(time: Numbers, rows: Callable[[Array], Sequence[Sequence[float] | Array] | Array]) -> list[Numbers]:
+def _shaped(time: Numbers, rows: Callable[[Array], Sequence[Array] | Array]) -> list[Numbers]:
     """Each of the rows over flattened times, in the shape of `time`."""
     times = np.asarray(time, dtype=float)
     found = [np.asarray(row).reshape(times.shape) for row in rows(times.ravel())]
     return found if times.ndim else [float(value) for value in found]
-
-
-class ModuleLaw(Law):
-    """The output of a module in which the order of simultaneous failures makes no difference."""
-
-    def __init__(self, module: ModuleChain, budget: Budget) -> None:
-        self._chain = markov_chain(module, budget)
-        self.constant = self._chain.rates.count == 0
-
-    def at(self, time: Numbers) -> Pair:
-        failed, sound, _ = _shaped(time, self._chain.curve)
-        return failed, sound
-
-    def frequency(self, time: Numbers) -> Numbers:
-        return _shaped(time, self._chain.curve)[2]
-
-    def final(self) -> Pair:
-        return self._chain.steady()[:2]
 
 
 class BoundLaw(Law):
@@ -55,6 +38,10 @@ class BoundLaw(Law):
 
     def final(self) -> Pair:
         return self._bound.final()
+
+    def moments(self) -> tuple[float, float]:
+        """Only the mean has a bound."""
+        return self._bound.mean_life(), math.nan
 
 
 class ConditionalLaw(Law):

@@ -37,10 +37,14 @@ def _loops(below: Mapping[str, list[str]]) -> Iterator[list[str]]:
         for each in inputs:
             above[finished[each]].append(finished[user])
     placed: set[int] = set()
+
+    def unplaced_users(number: int) -> list[int]:
+        return [user for user in above[number] if user not in placed]
+
     for last in reversed(range(len(names))):
         if last not in placed:
-            part = closure([last], lambda number: (user for user in above[number] if user not in placed))
-            placed |= part
+            part = closure([last], unplaced_users)
+            placed.update(part)
             if len(part) > 1 or last in above[last]:
                 yield [names[number] for number in sorted(part)]
 

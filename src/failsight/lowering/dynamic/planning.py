@@ -12,6 +12,11 @@ from failsight.lowering.dynamic.rewriting import Rewriting
 from failsight.lowering.logic import Logic, Lowered
 from failsight.model.problems import ModelError, listing
 
+_ALLOWED = (
+    "Where the order of failures matters, components need a rate, a gamma life of whole shape or a fixed probability, "
+    "with no repair or test, and gates must be or, and, atleast or dynamic"
+)
+
 
 def plan(logic: Logic, roots: Sequence[str]) -> None:
     """Give `logic` a model in which all that lies below `roots` is static."""
@@ -30,7 +35,9 @@ def plan(logic: Logic, roots: Sequence[str]) -> None:
         owners = [numbering.owners[prepared.origins.get(output, output)] for output in error.outputs]
         place = f"{owners[0].source}: " if owners[0].source else ""
         names = listing([repr(name) for name in dict.fromkeys(owner.name for owner in owners)], 4)
-        advice = "raise --state-limit or --memory-limit, or let fewer parts share spares and triggers"
+        advice = "let fewer parts share spares and triggers"
+        if not error.is_final:
+            advice = f"raise --{'memory' if error.cause.resource == 'memory' else 'state'}-limit, or {advice}"
         raise BudgetError(error.cause.resource, f"{place}dynamic module {names}: {error.cause}; {advice}") from None
     Rewriting(logic, numbering, prepared.origins, split).apply()
     if any(len(module.outputs) > 1 for module in split.modules) and _is_monotone(prepared.tree, numbering, logic):
@@ -76,20 +83,10 @@ def _refuse_obstacles(prepared: Prepared, numbering: Numbering) -> None:
 
     problems = []
     for number in obstacles[:20]:
-        dynamic = min((each for each in closure([number], affected) if tree[each].kind in ORDERED), default=None)
-        user = (
-            "a spare gate"
-            if dynamic is None
-            else f"{numbering.owners[dynamic].noun} {numbering.owners[dynamic].name!r}"
-        )
-        problems += (
-            numbering.owners[number]
-            .refusal(
-                f"it {numbering.obstacles[number]}, but the order of failures matters for {user}; there, only components with "
-                "a rate, a whole gamma shape or a fixed probability, and no repair, can be used, under or, and and votes"
-            )
-            .problems
-        )
+        dynamic = [numbering.owners[each] for each in sorted(closure([number], affected)) if tree[each].kind in ORDERED]
+        user = f"{dynamic[0].noun} {dynamic[0].name!r}" if dynamic else "a spare gate"
+        message = f"it {numbering.obstacles[number]}, which {user} cannot take. {_ALLOWED}"
+        problems += numbering.owners[number].refusal(message).problems
     raise ModelError(problems)
 
 

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from failsight.engines.boolean.circuit import FALSE, TRUE
-from failsight.engines.dynamic.course import JointCourse, fewest_failures
+from failsight.engines.dynamic.course import JointCourse, fewest_failures, markov_chain
 from failsight.engines.dynamic.modules import Module
 from failsight.engines.dynamic.tree import EVENT
-from failsight.lowering.dynamic.laws import BoundLaw, ConditionalLaw, ModuleLaw
+from failsight.lowering.dynamic.laws import BoundLaw, ConditionalLaw
 from failsight.lowering.laws.base import Law
+from failsight.lowering.laws.chain import ChainLaw
 from failsight.lowering.logic import BasicEvent, Logic, Signal
 
 
@@ -25,11 +26,12 @@ class Variables:
 
     @cached_property
     def _literals(self) -> list[int]:
-        self._logic.lowered.features.add("dynamic")
         if len(self._outputs) > 1:
             labels = sorted({label for label in self._chain.graph.labels.tolist() if label >= 0})
             return self._conditionals(JointCourse(self._chain, self._logic.lowered.budget), labels, 0, ())
         law, least = self._single
+        if isinstance(law, ChainLaw):
+            self._logic.lowered.features.add("chain")
         return [self._logic.event(self._outputs[0].replace(law=law, least_faults=least, chain_states=self._states))]
 
     @property
@@ -37,7 +39,9 @@ class Variables:
         """Like modules have the very same chain, and share the work on it."""
         lowered, chain = self._logic.lowered, self._chain
         if (key := (Variables, id(chain))) not in lowered.cache:
-            law = (BoundLaw if chain.has_choices else ModuleLaw)(chain, lowered.budget)
+            law = (
+                BoundLaw(chain, lowered.budget) if chain.has_choices else ChainLaw(markov_chain(chain, lowered.budget))
+            )
             events = [node for node in self._module.tree.values() if node.kind == EVENT]
             # Only then is each step that takes time one fault, and each fault such a step.
             countable = all(event.number == 1 and event.probability == 0 for event in events)

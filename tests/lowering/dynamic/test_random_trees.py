@@ -1,0 +1,67 @@
+"""The whole way from a Galileo file to a probability, against a list of every state."""
+
+import pytest
+
+from failsight.engines.budget import BudgetError
+from tests.lowering.dynamic.enumeration import Enumeration
+from tests.lowering.dynamic.random_trees import Event, Gate, galileo, random_tree
+from tests.support import close, results_of
+
+TIME = 0.5
+TREES = {
+    seed: tree
+    for seed, tree in enumerate(map(random_tree, range(240)))
+    if sum(isinstance(node, Event) for node in tree.values()) <= 7
+}
+
+
+def bounds_of(tree):
+    result = results_of(galileo(tree), "tree.dft", time=TIME, only="probability")["T"]
+    return (result.lower, result.upper) if result.method == "bounds" else (result.probability,) * 2
+
+
+@pytest.fixture(scope="module")
+def truths():
+    listed = {seed: Enumeration(tree) for seed, tree in TREES.items()}
+    return {seed: (each.probability(TIME, min), each.probability(TIME, max)) for seed, each in listed.items()}
+
+
+def assert_agrees(seed, found, truth):
+    # Bounds depend a little on the rate at which the process is uniformised.
+    gap = truth[1] - truth[0]
+    assert found == (close(truth) if gap < 1e-12 else pytest.approx(truth, abs=0.02 * gap)), galileo(TREES[seed])
+
+
+def test_with_every_reduction(truths):
+    assert sum(upper > lower + 1e-6 for lower, upper in truths.values()) >= 3
+    for seed, tree in TREES.items():
+        assert_agrees(seed, bounds_of(tree), truths[seed])
+
+
+def test_with_joint_laws_in_place_of_enclosing_modules(truths, monkeypatch):
+    monkeypatch.setattr("failsight.engines.dynamic.modules.Split._independent_part", lambda *_: None)
+    refused = 0
+    for seed, tree in TREES.items():
+        try:
+            assert_agrees(seed, bounds_of(tree), truths[seed])
+        except BudgetError as error:
+            assert "order of simultaneous failures matters" in str(error)
+            refused += 1
+    assert refused < len(TREES) / 20
+
+
+def test_without_symmetry_and_rewriting(truths, monkeypatch):
+    monkeypatch.setattr("failsight.engines.dynamic.chain.symmetries", lambda *_: [])
+    monkeypatch.setattr("failsight.engines.dynamic.chain.simplify", lambda tree, _: dict(tree))
+    for seed, tree in TREES.items():
+        assert_agrees(seed, bounds_of(tree), truths[seed])
+
+
+@pytest.mark.parametrize("dormancy", [0, 0.4, 1])
+@pytest.mark.parametrize("kind", ["and", "pand", "por"])
+def test_a_pool_of_like_spares_for_like_and_dormant_gates(dormancy, kind):
+    pool = ("S1", "S2", "S3")
+    tree = {name: Event(1, dormancy) for name in pool} | {name: Event(2, 0.5) for name in ("A", "B", "C", "D")}
+    tree |= {f"G{name}": Gate("wsp", (name, *pool)) for name in "ABC"}
+    tree |= {"O": Gate("wsp", ("D", "GC")), "L": Gate("or", ("GA", "GB")), "T": Gate(kind, ("L", "O"))}
+    assert bounds_of(tree)[0] == close(Enumeration(tree).probability(TIME, max))
