@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from failsight.lowering.logic import BasicEvent, Logic
+from failsight.lowering.states import StateEvent
 from failsight.model.components import Behaviour
 from failsight.model.values import Values
 
@@ -19,6 +20,8 @@ def behaviours_behind(event: BasicEvent, logic: Logic) -> dict[str, Behaviour | 
     copy = "".join(event.name.rpartition("#")[1:]) if event.name.rpartition("#")[0] in logic.lowered.copies else ""
     if event.chain_states is not None:
         return {event.name: None}
+    if isinstance(event, StateEvent):
+        return {event.component.name + copy: event.component}
     found: dict[str, Behaviour | None] = {}
     for name in event.components or (event.name.removesuffix(copy),):
         given = logic.model.named.get(name)

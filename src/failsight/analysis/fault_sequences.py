@@ -15,7 +15,7 @@ from failsight.analysis.run import Run
 from failsight.analysis.verdict import Verdict, decided
 from failsight.engines.boolean import solve
 from failsight.engines.boolean.circuit import FALSE
-from failsight.lowering.logic import BasicEvent
+from failsight.lowering.states import StateEvent
 from failsight.model.railway import FaultSequences
 
 MAX_FAULTS = 1000
@@ -40,6 +40,7 @@ class FaultSequence(Figures):
 
 
 class FaultSequencesResult(Result):
+    max_faults: int | None = None
     shortest_dangerous: int | None = None
     examined_to: int
     """All sequences of up to so many faults were examined."""
@@ -47,15 +48,10 @@ class FaultSequencesResult(Result):
     """Whether no longer sequence is left."""
     counts: Mapping[str, int]
     sequences: tuple[FaultSequence, ...]
+    """Those of up to `max_faults` faults, as are the counts."""
     verdicts: tuple[Verdict, ...]
 
     carries_verdicts = True
-
-
-def owner(event: BasicEvent) -> tuple[str, str]:
-    """Events with the same owner are exclusive states of one component, or of one copy of it."""
-    component = getattr(event, "component", None)
-    return (event.name, "") if component is None else (component, event.name.removeprefix(component).partition("#")[2])
 
 
 class _Search:
@@ -73,17 +69,18 @@ class _Search:
         if len(self.faults) > MAX_FAULTS:
             raise check.refusal(f"it has {len(self.faults):,} different faults, above the limit of {MAX_FAULTS:,}")
         self.diagram = solve(logic.circuit, [hazard, safe], budget=run.budget, ordered=logic.lowered.ordered)
-        groups: dict[tuple[str, str], list[int]] = {}
-        self.rivals = {fault: groups.setdefault(owner(self.events[fault]), []) for fault in self.faults}
-        for fault in self.faults:
-            self.rivals[fault].append(fault)
+        self.rivals = {
+            index: list(event.siblings) if isinstance(event, StateEvent) else [index]
+            for index, event in enumerate(self.events)
+        }
+        """A component is in one state at a time, so one of its faults rules out the others."""
         self.status: dict[Faults, Status] = {}
         self.order: dict[Faults, tuple[int, ...]] = {frozenset(): ()}
         self.orders: Counter[Faults] = Counter({frozenset(): 1})
         self.masked = False
         """Whether a lasting safe state cut off a set of faults that the hazard's gate would take for dangerous."""
 
-    def explore(self, most: int | None) -> tuple[int, bool]:
+    def explore(self) -> tuple[int, bool]:
         """How many faults deep the search went, and whether it ended by itself."""
         level, depth = [frozenset[int]()], 0
         while True:
@@ -91,7 +88,7 @@ class _Search:
                 self.run.budget.tick(f"Examining sequences of {depth} faults")
                 self._classify(level[start : start + _BATCH])
             unfinished = [faults for faults in level if self.is_open(faults) and self.further(faults)]
-            if not unfinished or depth == most or (longer := self._extended(unfinished)) is None:
+            if not unfinished or (longer := self._extended(unfinished)) is None:
                 return depth, not unfinished
             level, depth = longer, depth + 1
 
@@ -152,17 +149,21 @@ class _Search:
 
 def analyze(check: FaultSequences, run: Run) -> FaultSequencesResult:
     search = _Search(check, run)
-    depth, complete = search.explore(check.max_faults)
+    # It goes on past max_faults, since that is where the witnesses lie.
+    depth, complete = search.explore()
     if search.status[frozenset()] == "safe":
         raise check.refusal(f"{check.safe_state!r} holds with no fault and whatever fails, so nothing is checked")
-    sequences = _sequences(search)
+    sequences = _sequences(search, check.max_faults or depth)
     dangerous = [each for each in sequences if each.status == "dangerous"]
     counts = Counter(each.status for each in sequences)
-    cut_short = not complete and depth != check.max_faults
+    cut_short = not complete and (check.max_faults is None or depth < check.max_faults)
     result = FaultSequencesResult(
         kind="fault_sequences",
         method="exact",
-        shortest_dangerous=len(dangerous[0].faults) if dangerous else None,
+        shortest_dangerous=next(
+            (len(faults) for faults, status in search.status.items() if status == "dangerous"), None
+        ),
+        max_faults=check.max_faults,
         examined_to=depth,
         complete=complete,
         counts={status: counts[status] for status in ("dangerous", "dormant", "revocable", "safe")},
@@ -171,7 +172,7 @@ def analyze(check: FaultSequences, run: Run) -> FaultSequencesResult:
     )
     if cut_short:
         message = f"sequences of more than {depth} faults were not examined: they pass the limit of {MAX_SETS:,} sets"
-        run.warn(check.source, f"{check.noun} {check.name!r}: {message}; give max_faults")
+        run.warn(check.source, f"{check.noun} {check.name!r}: {message}")
     if search.masked:
         result = result.noting(
             f"A sequence ends once {check.safe_state} holds for good, even if more faults would make {check.hazard} "
@@ -180,7 +181,7 @@ def analyze(check: FaultSequences, run: Run) -> FaultSequencesResult:
     return result
 
 
-def _sequences(search: _Search) -> list[FaultSequence]:
+def _sequences(search: _Search, most: int) -> list[FaultSequence]:
     """The dangerous ones first, and the short before the long."""
     to_hazard, to_unsafe = search.ways_to("dangerous"), search.ways_to("dangerous", "dormant")
     sequences = [
@@ -192,7 +193,7 @@ def _sequences(search: _Search) -> list[FaultSequence]:
             undone_by=search.names(to_unsafe.get(faults)) or None,
         )
         for faults, status in search.status.items()
-        if faults or status == "dangerous"
+        if len(faults) <= most and (faults or status == "dangerous")
     ]
     return sorted(sequences, key=lambda each: each.status != "dangerous")
 

@@ -10,8 +10,11 @@ from failsight.analysis.result import Figures
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Top
 from failsight.engines.circuits import single_causes
+from failsight.lowering.architectures import Trace, generate
 from failsight.lowering.logic import BasicEvent, Logic
-from failsight.model.components import DETECTED, UNDETECTED, Behaviour
+from failsight.lowering.states import StateEvent
+from failsight.model.architectures import Architecture
+from failsight.model.components import DETECTED, FAILED, UNDETECTED, Behaviour
 from failsight.model.fmeca import Fmeca
 
 Effect = Literal["alone", "with_others", "none"]
@@ -43,8 +46,14 @@ def draft(fmeca: Fmeca, run: Run) -> tuple[DraftMode, ...]:
         for event in top.events.values():
             if event.least_faults != 0:
                 events.setdefault(event.name, (event, top.solution.logic))
+    traces = {
+        name: trace
+        for element in run.model.below(names)
+        if isinstance(element, Architecture)
+        for name, trace in generate(element, run.model, run.warn).traces.items()
+    }
     modes = [
-        _mode(event, logic, {name: effects[name].get(event.name, "none") for name in names}, run)
+        _mode(event, logic, {name: effects[name].get(event.name, "none") for name in names}, traces, run)
         for event, logic in events.values()
     ]
     return tuple(sorted(modes, key=lambda mode: "alone" not in mode.effects.values()))
@@ -58,14 +67,15 @@ def _effects(fmeca: Fmeca, top: Top) -> dict[str, Effect]:
     return {events[index].name: "alone" if index in alone else "with_others" for index in all_cut_sets(top).variables}
 
 
-def _mode(event: BasicEvent, logic: Logic, effects: Mapping[str, Effect], run: Run) -> DraftMode:
-    behind, state = behaviours_behind(event, logic), getattr(event, "state", None)
+def _mode(
+    event: BasicEvent, logic: Logic, effects: Mapping[str, Effect], traces: Mapping[str, Trace], run: Run
+) -> DraftMode:
+    behind = behaviours_behind(event, logic)
+    state = event.state if isinstance(event, StateEvent) and event.state != FAILED else None
     law = event.shown_law or event.law
     item, mode = ", ".join(behind), state or ("common cause" if len(behind) > 1 else "fails")
-    if len(behind) == 1 and event.components and event.components[0] not in logic.model.named and "." in item:
-        # Generated components are named after their unit and their mode.
-        item, _, generated = item.partition(".") if "architectures" in logic.model.sections else item.rpartition(".")
-        mode = f"{generated}, {state}" if state else generated
+    if (trace := traces.get(item)) is not None and trace.unit is not None:
+        item, mode = trace.unit, ", ".join(filter(None, (trace.mode, trace.channel, state)))
     drafted = DraftMode(
         event=event.name,
         item=item,

@@ -1,5 +1,6 @@
 """Joins the levels of a worksheet: an effect at one level is a mode at the next."""
 
+import unicodedata
 from collections import Counter
 
 from failsight.analysis.run import Run
@@ -133,4 +134,4 @@ def gravity(severity: int | str | None) -> int:
 
 
 def _key(name: str | None) -> str:
-    return " ".join((name or "").casefold().split())
+    return " ".join(unicodedata.normalize("NFKC", name or "").casefold().split())

@@ -1,6 +1,8 @@
 """The predicted failure rate of a parts list, and who contributes to it."""
 
 import math
+from collections.abc import Iterator
+from typing import Any
 
 from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
@@ -87,27 +89,19 @@ def _value(term: Term, run: Run) -> float:
     return run.values.number(term) if isinstance(term, Expression) else term
 
 
-def _contributions(prediction: Prediction, predicted: float, run: Run) -> list[Contribution]:
-    contributions = []
+def _contributions(prediction: Prediction, predicted: float, run: Run) -> Iterator[Contribution]:
     for part, terms in zip(prediction.parts or (), prediction.terms, strict=True):
-        quantity, rate = _value(terms.quantity, run), _value(terms.rate, run)
-        extras = {name: _value(term, run) for name in _FACTORS if (term := getattr(terms, name)) != 1}
-        if terms.observed_rate is not None:
-            extras["observed_rate"] = _value(terms.observed_rate, run)
-        contributions.append(
-            Contribution(
-                part=part.part,
-                type=part.type,
-                quantity=int(quantity) if quantity.is_integer() else quantity,
-                base_rate=_value(terms.base_rate, run),
-                rate=rate,
-                share=rate / predicted if predicted else 0.0,
-                needed=part.needed,
-                origin=part.origin,
-                **extras,
-            )
-        )
-    return contributions
+        figures: dict[str, Any] = {
+            name: term if type(term) is float else _value(term, run)
+            for name, term in zip(terms._fields, terms, strict=True)
+            if term is not None and (term != 1 or name not in _FACTORS)
+        }
+        if figures["quantity"].is_integer():
+            figures["quantity"] = int(figures["quantity"])
+        if part.type or part.origin:
+            figures.update(type=part.type, origin=part.origin)
+        share = figures["rate"] / predicted if predicted else 0.0
+        yield Contribution(part=part.part, share=share, needed=part.needed, **figures)
 
 
 def _observed(prediction: Prediction, run: Run) -> Observed | None:

@@ -1,6 +1,7 @@
 """Judges the requirements, and gathers the verdicts that results carry themselves."""
 
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import Any
 
 from failsight.analysis.figures import dimension_of_figure, parts_for
@@ -11,6 +12,7 @@ from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio
 from failsight.model.element import Element
 from failsight.model.expression import Expression
 from failsight.model.graph import inputs_first
+from failsight.model.late import resolve
 from failsight.model.problems import listing
 from failsight.model.requirements import LIMITS, RELATIONS, Relation, Requirement
 from failsight.model.units import Dimension, describe, dimension_of
@@ -19,6 +21,7 @@ __all__ = ["Verdict", "judge"]
 
 
 _WORDS = {"max_probability": "peak probability", "mttf": "MTTF", "mtbf": "MTBF"}
+_OUTCOMES = "analysis.outcomes:total"
 _OWN_RULES = ("fault_sequences", "second_fault", "safety_functions")
 
 
@@ -26,7 +29,10 @@ def judge(run: Run, results: Mapping[str, Result]) -> list[Verdict]:
     """The verdicts on the requirements in their order, then those that the results carry."""
     verdicts, skipped = [], list[Element]()
     for requirement in run.model.all(Requirement).values():
-        if run.options.top is not None and requirement.of is not None and requirement.of not in results:
+        subjects = (
+            [requirement.of] if requirement.of else run.model.sections["event_trees"] if requirement.outcome else ()
+        )
+        if run.options.top is not None and any(name not in results for name in subjects):
             skipped.append(requirement)
             continue
         given = {"of": requirement.of, "label": requirement.label, "evidence": requirement.evidence}
@@ -44,13 +50,13 @@ def judge(run: Run, results: Mapping[str, Result]) -> list[Verdict]:
 
 
 def _verdicts(run: Run, results: Mapping[str, Result], requirement: Requirement) -> Iterator[Verdict]:
-    if requirement.of is None:
+    if requirement.item is not None:
         if requirement.met and not (requirement.evidence or "").strip():
-            yield decided(requirement.item or "", False, "no evidence is given").replace(status="undecided")
+            yield decided(requirement.item, False, "no evidence is given").replace(status="undecided")
         else:
-            yield decided(requirement.item or "", bool(requirement.met))
+            yield decided(requirement.item, bool(requirement.met))
         return
-    subject = _Subject(run, requirement, requirement.of, results.get(requirement.of))
+    subject = _Subject(run, requirement, results.get(requirement.of or ""))
     for key in requirement.given(*LIMITS):
         yield subject.named_limit(key)
     for relation in RELATIONS:
@@ -75,15 +81,15 @@ def span_of(result: Result, path: str, *, worst_serves: Relation | None = None) 
     value, holder = result.figure(path), result.figure(folder) if folder else result
     if value is not None and not isinstance(value, int | float):
         raise KeyError(f"{path!r} is not a number")
-    ends = ("lower", "upper") if key == "probability" else (f"{key}_lower", f"{key}_upper")
-    lower, upper = (_field(holder, end) for end in ends)
+    is_bare = key == "probability" and _field(holder, "upper") is not None
+    lower, upper = (_field(holder, end if is_bare else f"{key}_{end}") for end in ("lower", "upper"))
     method = _field(holder, "method") or result.method
     if lower is not None or upper is not None:
         return Span(lower, upper, "simulation" if method == "simulation" else "bounds")
     if value is None:
         bound = _field(holder, f"{key}_bound")
         return Span(None, bound, None if bound is None else "bounds")
-    if method == "bounds" and isinstance(value, float):
+    if method == "bounds" and isinstance(value, float) and not key.endswith(("lower", "upper")):
         return Span(value if worst_serves == "above" else None, value if worst_serves == "below" else None, method)
     return Span(value, value, method)
 
@@ -95,8 +101,8 @@ def _field(holder: object, name: str) -> Any:
 class _Subject:
     """The result that one requirement is about."""
 
-    def __init__(self, run: Run, requirement: Requirement, name: str, at_hand: Result | None) -> None:
-        self.run, self.requirement, self.name, self.at_hand = run, requirement, name, at_hand
+    def __init__(self, run: Run, requirement: Requirement, at_hand: Result | None) -> None:
+        self.run, self.requirement, self.name, self.at_hand = run, requirement, requirement.of or "outcomes", at_hand
         self.folder = self.within = ""
         for key in requirement.given("outcome", "sequence"):
             self.folder, self.within = f"{key}s/{getattr(requirement, key)}/", f" of {key} {getattr(requirement, key)}"
@@ -147,11 +153,13 @@ class _Subject:
                 # A lone bound may only stand in for a figure that was too costly to give unasked.
                 if span.lower is not None and span.upper is not None:
                     return span
-            self.at_hand = run.result(self.name, parts_for(path))
-            return span_of(self.at_hand, path, worst_serves=worst_serves)
+            find = partial(run.result, self.name) if self.requirement.of else partial(resolve(_OUTCOMES), run)
+            self.at_hand = result = find(parts_for(path))
+            return span_of(result, path, worst_serves=worst_serves)
         except KeyError as error:
             key = next(iter(self.requirement.given("figure", "outcome", "sequence")), "of")
-            raise self.requirement.refusal(f"in the result of {self.name!r}, {error.args[0]}", key) from None
+            why = "" if self.requirement.of or not self.at_hand else ". ".join(("", *self.at_hand.notes))
+            raise self.requirement.refusal(f"in the result of {self.name!r}, {error.args[0]}{why}", key) from None
 
     def _explained(self, verdict: Verdict) -> Verdict:
         """A figure that is missing is explained by the result's notes."""

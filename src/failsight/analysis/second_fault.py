@@ -231,5 +231,8 @@ def _with_verdicts(result: SecondFaultResult, times: Mapping[str, Disclosure | N
     reasons = [
         f"{words}: {listing(names)}" for words, names in (("too slow", late), ("no time given", unknown)) if names
     ]
-    verdict = verdicts[worst].replace(reason="; ".join(reasons) or f"slowest: {worst}")
+    verdict = verdicts[worst].replace(
+        requirement=f"every fault disclosed within {result.time:.6g} h",
+        reason="; ".join(reasons) or f"slowest: {worst}",
+    )
     return result.replace(components=components, verdicts=[verdict])

@@ -6,6 +6,7 @@ numbers are folded as it is built, which keeps a long list cheap.
 
 import math
 from functools import cached_property
+from operator import attrgetter
 from typing import TYPE_CHECKING, Annotated, Literal, NamedTuple, cast
 
 from failsight.model.element import Element, Spec
@@ -32,6 +33,7 @@ Coefficient = Annotated[Expression, Kind("a plain number", "0.025", 0, high=1)]
 Factor = Annotated[Expression, Kind("a factor", "2", 0, above_low=True)]
 
 Term = float | Expression
+_Factors = tuple[Term, Term, Term, Term]
 
 
 class Conditions(Spec):
@@ -96,6 +98,7 @@ class Part(Observations, Conditions):
             _check_conditions(self, checker)
 
 
+_CONDITIONS = attrgetter(*(key for key in Conditions.fields if key not in Spec.fields))
 _OBSERVATIONS = frozenset(Observations.fields) - frozenset(Spec.fields)
 
 
@@ -149,6 +152,9 @@ class Prediction(Element, Observations, Conditions):
         if not (observed or self.is_observed):
             for key in self.given("catalogue_weight", "confidence"):
                 checker.error(self, key, f"{key} has no effect without observed data")
+        for key, needed in (("activation_energy", "temperature"), ("stress_coefficient", "stress")):
+            if self.given(key) and not any(each.given(needed) for each in (self, *parts)):
+                checker.error(self, key, f"{key} has no effect without a {needed}")
         if self.rate_covers == "needed" and not any(part.needed for part in parts):
             checker.error(self, "rate_covers", "no part is marked as needed")
         self._warn_of_idle_keys(checker, parts)
@@ -170,7 +176,14 @@ class Prediction(Element, Observations, Conditions):
 
     @cached_property
     def terms(self) -> list[PartTerms]:
-        return [self._terms_of(part) for part in self.parts or ()]
+        # Rows of a table share their cells' expressions, so each set of conditions is worked out once.
+        known: dict[tuple[int, ...], _Factors] = {}
+        terms = []
+        for part in self.parts or ():
+            conditions = tuple(map(id, _CONDITIONS(part)))
+            factors = known.get(conditions) or known.setdefault(conditions, self._factors(part))
+            terms.append(self._terms_of(part, factors))
+        return terms
 
     def predicted(self, *, needed: bool = False) -> Term:
         """The sum over the parts, before the whole board's own data are blended in."""
@@ -197,15 +210,17 @@ class Prediction(Element, Observations, Conditions):
         bound = float(gammaincinv(failures + 1.0, data.confidence or self.confidence or CONFIDENCE))
         return _quotient(bound, _term(data.observed_time))
 
-    def _terms_of(self, part: Part) -> PartTerms:
-        quantity = _term(part.quantity)
-        base = _term(part.rate, 0.0) if part.mtbf is None else _quotient(1.0, _term(part.mtbf))
-        factors = (
+    def _factors(self, part: Part) -> _Factors:
+        return (
             _term(part.environment_factor or self.environment_factor),
             _term(part.quality_factor or self.quality_factor),
             self._temperature_factor(part),
             self._stress_factor(part),
         )
+
+    def _terms_of(self, part: Part, factors: _Factors) -> PartTerms:
+        quantity = _term(part.quantity)
+        base = _term(part.rate, 0.0) if part.mtbf is None else _quotient(1.0, _term(part.mtbf))
         if (observed := self.observed(part)) is None:
             return PartTerms(quantity, base, *factors, None, _product(quantity, base, *factors))
         each = _blend(_product(base, *factors), observed, _term(part.catalogue_weight or self.catalogue_weight))
@@ -248,7 +263,7 @@ def _quotient(top: Term, bottom: Term) -> Term:
 
 
 def _sum(terms: list[Term]) -> Term:
-    constant = sum(sorted(term for term in terms if not isinstance(term, Expression)), 0.0)
+    constant = sum([term for term in terms if not isinstance(term, Expression)], 0.0)
     varying = [term for term in terms if isinstance(term, Expression)]
     return call("add", constant, *varying) if varying else constant
 

@@ -47,6 +47,7 @@ class Requirement(Element):
 
     of: Subject | None = None
     outcome: str | None = None
+    """Without `of`, it is summed over all event trees."""
     sequence: str | None = None
 
     probability_below: Probability | None = None
@@ -79,7 +80,7 @@ class Requirement(Element):
     noun = "requirement"
 
     def check(self, checker: "Checker") -> None:
-        checker.one_of(self, "of", "item")
+        checker.one_of(self, "of", "item", required=self.outcome is None)
         if self.item is not None:
             for key in self.given("outcome", "sequence", "figure", *LIMITS, *RELATIONS):
                 checker.error(self, key, f"{key} is for a requirement with `of`, not for a checklist item")
@@ -88,6 +89,12 @@ class Requirement(Element):
         elif self.of is not None:
             self._check_limits(checker)
             self._check_subject(checker, checker.model.named[self.of])
+        elif self.outcome is not None:
+            self._check_limits(checker)
+            if "event_trees" not in checker.model.sections:
+                checker.error(self, "outcome", "outcome is for event trees, and the model has none")
+            for key in self.given("sequence", *(key for key in LIMITS if key != "frequency_below")):
+                checker.error(self, key, f"{key} needs `of`; over all event trees, only frequencies add up")
 
     def _check_limits(self, checker: "Checker") -> None:
         if self.met is not None:

@@ -34,8 +34,16 @@ def read(path: str, reading: Reading) -> None:
         if kind.layout is FMECA:
             reading.add(Fmeca(name=name, source=Source(path), modes=modes_of(Records(sheet, top, kind, Mode, reading))))
         else:
+            _refuse_worksheet_without_modes(sheet, top, kinds[0])
             parts = parts_of(Records(sheet, top, kind, Part, reading), catalogued=False)
             reading.add(Prediction(name=name, source=Source(path), parts=parts))
+
+
+def _refuse_worksheet_without_modes(sheet: Sheet, top: int, worksheet: Headings) -> None:
+    """Its rows would pass for parts, and each item be counted once for each of its modes."""
+    header = sheet.rows[top]
+    if {worksheet.meaning(cell)[0] for cell in header.cells} & {"effect", "severity", "mode_ratio"}:
+        raise refusal(sheet.source(header.number), sheet.say("this FMECA has no column headed Failure mode"))
 
 
 def complete(element: Element, reading: Reading) -> Element:
@@ -61,7 +69,10 @@ def _complete_prediction(prediction: Prediction, reading: Reading) -> Prediction
         if catalogue.file == "starter":
             catalogue = catalogue.replace(file=STARTER)
         # A catalogue has a column that names the environment, or else a column of rates for each.
-        headings = Headings(CATALOGUE, catalogue, {prediction.environment: "rate"} if prediction.environment else None)
+        headings = Headings(CATALOGUE, catalogue)
+        if (environment := prediction.environment) is not None:
+            layout = CATALOGUE._replace(example=f"{CATALOGUE.example}, or else Type, {environment} (FIT)")
+            headings = Headings(layout, catalogue, {environment: "rate"})
         parts = Catalogue(_records(headings, Part, reading), prediction).rated(parts)
     return prediction.replace(table=None, catalogue=None, environment=None, parts=parts)
 

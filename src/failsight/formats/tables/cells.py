@@ -23,6 +23,8 @@ _NUMBER = re.compile(
     r"(?:(?:[eE]| ?x ?10\^)(?P<power>[-+]?[0-9]{1,4}))? ?(?P<unit>.*)",
     re.DOTALL,
 )
+_PLAIN = re.compile(r"[0-9]{1,20}(?:\.(?![0-9]{3}$)[0-9]{1,20})?|0\.[0-9]{3}")
+"""Most cells, which need no closer look."""
 _EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
 _GROUPED = {
     ".": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{2,3})*,[0-9]{3}(?:\.[0-9]*)?"),
@@ -49,6 +51,7 @@ class CellError(ValueError):
     """A cell cannot be read. The message continues a sentence that begins with the cell's text."""
 
 
+@lru_cache(maxsize=256)
 def tidy(text: str) -> str:
     """`text` with plain spaces and signs, and powers written with ^."""
     if not text.isascii():
@@ -94,13 +97,17 @@ class Numerals:
         self.regrouped: str | None = None
         """The first cell in doubt that was taken to have a thousands mark."""
         if declared is None:
-            marks = {_telling_mark(cell) for cell in cells if not isinstance(cell, Exact)} - {None}
+            marks = set(map(_telling_mark, cells)) - {None}
             if len(marks) == 1:
                 self.mark = marks.pop()
             self._point_is_usual = separator == "," and not marks and self.mark is None
 
     def read(self, cell: str) -> tuple[float, str]:
         """The number in `cell`, and the unit that follows it."""
+        if self.declared != "," and _PLAIN.fullmatch(cell):
+            return float(cell), ""
+        if self.declared != "." and "." not in cell and _PLAIN.fullmatch(pointed := cell.replace(",", ".")):
+            return float(pointed), ""
         found = _NUMBER.fullmatch(tidy(cell))
         if found is None:
             raise CellError("is not a number")
@@ -147,5 +154,7 @@ def _own_mark(digits: str) -> Mark | None:
 
 
 def _telling_mark(cell: str) -> Mark | None:
+    if "." in cell and _PLAIN.fullmatch(cell):
+        return "."
     found = _NUMBER.fullmatch(tidy(cell)) if "." in cell or "," in cell else None
     return None if found is None or _in_doubt(found) else _own_mark(found["digits"])

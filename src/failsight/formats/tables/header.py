@@ -124,6 +124,7 @@ def with_units(fields: list[Field], cells: list[str]) -> list[Field] | None:
     }
     for field, unit in units.items():
         is_figure = looks_like_number(unit) and "/" not in unit
-        if field.unit or field.measure == "text" or is_figure or in_unit(1.0, unit, field.measure) is None:
+        size = None if field.measure == "text" or is_figure else in_unit(1.0, unit, field.measure)
+        if size is None or (field.unit and size != in_unit(1.0, field.unit, field.measure)):
             return None
     return [field._replace(unit=units.get(field, field.unit)) for field in fields] if units else None

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from failsight.formats.reading import Reading
 from failsight.formats.tables.cells import CellError, Mark, Numerals, key_of, looks_like_number, unit_size
 from failsight.formats.tables.header import Field, Headings, with_units
-from failsight.formats.tables.sheets import Row, Sheet
-from failsight.formats.tables.values import is_blank, missing_unit, value_of
+from failsight.formats.tables.sheets import Exact, Row, Sheet
+from failsight.formats.tables.values import HeadingError, is_blank, value_of
 from failsight.model.element import Spec
 from failsight.model.expression import Expression
 from failsight.model.problems import ModelError, Problem, Source, listing, refusal
@@ -68,12 +68,12 @@ class Records:
             self.warn(self.sheet.source(), f"rows that are not counted: {'; '.join(self.left_out)}")
         if not rows and not self.faults:
             raise refusal(self.sheet.source(self.sheet.rows[self.top].number), self.sheet.say("the table has no rows"))
-        numeric = [field.place for field in self.fields if field.measure != "text"]
-        cells = {(type(row.cells[place]), row.cells[place]) for row in rows for place in numeric}
-        numerals = Numerals((cell for _, cell in cells), _MARKS.get(self.table.decimal_mark), self.sheet.separator)
-        entries = [Entry(self.sheet.source(row.number), {}) for row in rows]
-        for field in self.fields:
-            self._read_column(field, rows, entries, numerals)
+        columns = {field: [row.cells[field.place] for row in rows] for field in self.fields}
+        typed = {cell for field in columns if field.measure != "text" for cell in columns[field] if type(cell) is str}
+        numerals = Numerals(typed, _MARKS.get(self.table.decimal_mark), self.sheet.separator)
+        entries = [Entry(Source(self.sheet.path, row.number), {}) for row in rows]
+        for field, cells in columns.items():
+            self._read_column(field, cells, entries, numerals)
         if numerals.regrouped:
             message = f"{numerals.regrouped} was read as a whole number, since the other cells' decimal mark is"
             self.warn(self.sheet.source(), f"{message} {numerals.mark!r}")
@@ -92,23 +92,22 @@ class Records:
             if field.measure == "rate":
                 self.fields[place] = field._replace(unit=unit)
 
-    def _read_column(self, field: Field, rows: list[Row], entries: list[Entry], numerals: Numerals) -> None:
-        # Long lists repeat their figures, so each text is read once.
-        known: dict[tuple[type, str], Any] = {}
-        for row, entry in zip(rows, entries, strict=True):
-            cell = row.cells[field.place]
-            if (value := known.get((type(cell), cell))) is None:
-                if is_blank(cell):
+    def _read_column(self, field: Field, cells: list[str], entries: list[Entry], numerals: Numerals) -> None:
+        # Long lists repeat their figures, so each text is read once. A workbook's numbers are kept apart from text.
+        known: dict[type, dict[str, Any]] = {str: {}, Exact: {}}
+        key = field.key
+        for cell, (source, values) in zip(cells, entries, strict=True):
+            if (value := known[type(cell)].get(cell)) is None:
+                if not cell or is_blank(cell):
                     continue
                 try:
-                    value = known[type(cell), cell] = self._value(cell, field, numerals)
+                    value = known[type(cell)][cell] = self._value(cell, field, numerals)
                 except CellError as error:
-                    self.fault(entry.source, field.key, f"{cell[:60]!r} {error}")
-                    # A fault of the heading is the same in every row.
-                    if str(error) == missing_unit(field.measure) or (field.unit and repr(field.unit) in str(error)):
+                    self.fault(source, key, f"{cell[:60]!r} {error}")
+                    if isinstance(error, HeadingError):
                         return
                     continue
-            entry.values[field.key] = value
+            values[key] = value
 
     def _value(self, cell: str, field: Field, numerals: Numerals) -> Any:
         value = value_of(cell, field.measure, field.unit, numerals)
@@ -132,7 +131,8 @@ class Records:
                 apart = True
                 continue
             surplus = len(cells) > width and self.sheet.separator and (ragged or any(cells[width:]))
-            cells += [""] * (width - len(cells))
+            if len(cells) < width:
+                cells += [""] * (width - len(cells))
             if reason := self._why_left_out(row, filled, apart, kept) or (cells == header and "the headings again"):
                 self.left_out.append(f"{_quoted(row)}, {reason}")
                 apart = True
@@ -145,13 +145,12 @@ class Records:
                 yield row
 
     def _why_left_out(self, row: Row, filled: int, apart: bool, above: list[Row]) -> str | None:
-        first = next(filter(None, row.cells))
         label = row.cells[self.name.place] or next((cell for cell in row.cells if cell[:1].isalpha()), "")
         if _HINT_OF_TOTAL.search(label) and self._is_total(row, label, above):
             return "a total"
-        if filled == 1 and not looks_like_number(first) and (apart or first[0] == "#" or first[-1] == ":"):
-            return "a remark"
-        return None
+        if filled > 1 or looks_like_number(text := max(row.cells)):
+            return None
+        return "a remark" if apart or text[0] == "#" or text[-1] == ":" else None
 
     def _is_total(self, row: Row, label: str, above: list[Row]) -> bool:
         if "mode" in self.by_key and row.cells[self.by_key["mode"].place] not in ("", label):

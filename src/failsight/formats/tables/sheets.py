@@ -86,7 +86,7 @@ def _rows(text: str, separator: str, path: str) -> Iterator[Row]:
     line = 1
     try:
         for cells in reader:
-            yield Row(line, [cell.strip() for cell in cells])
+            yield Row(line, list(map(str.strip, cells)))
             line = reader.line_num + 1
     except csv.Error as error:
         cause = "a cell is too long" if "limit" in str(error) else "a quotation mark is not closed, or text follows it"

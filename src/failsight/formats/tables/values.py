@@ -1,5 +1,7 @@
 """A cell's text as the value that its column calls for."""
 
+import unicodedata
+
 from failsight.formats.tables.cells import CellError, Numerals, key_of, tidy, unit_size
 from failsight.formats.tables.layouts import Measure
 from failsight.formats.tables.workbook import NO_VALUE
@@ -8,7 +10,7 @@ from failsight.model.predictions import ZERO_CELSIUS
 
 Value = str | bool | int | float
 
-_BLANKS = frozenset({"", "-", "--", "—", "n/a", "n.a."})
+_BLANKS = frozenset({"", "-", "--", "–", "—", "n/a", "n.a."})
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "ano", "tak", "oui", "wahr"), True),
     **dict.fromkeys(("no", "n", "false", "0", "nein", "ne", "nie", "non", "falsch"), False),
@@ -28,13 +30,12 @@ _ADVICE = {
 }
 
 
+class HeadingError(CellError):
+    """The fault lies with the heading, and so is the same in every row."""
+
+
 def is_blank(cell: str) -> bool:
-    return cell.casefold().replace("–", "-") in _BLANKS
-
-
-def missing_unit(measure: Measure) -> str | None:
-    """What to say if a column of this measure has no unit, where it needs one."""
-    return f"has no unit; put it in the heading, {_ADVICE[measure]}" if measure in _ADVICE else None
+    return cell.casefold() in _BLANKS
 
 
 def value_of(cell: str, measure: Measure, unit: str, numerals: Numerals) -> Value:
@@ -42,7 +43,7 @@ def value_of(cell: str, measure: Measure, unit: str, numerals: Numerals) -> Valu
     if cell == NO_VALUE:
         raise CellError("stands for a formula without a result; open the workbook in a spreadsheet program and save it")
     if measure == "text":
-        return " ".join(cell.split())
+        return unicodedata.normalize("NFC", " ".join(cell.split()))
     if measure == "flag":
         if key_of(cell) not in _FLAGS:
             raise CellError("is neither yes nor no")
@@ -54,28 +55,26 @@ def value_of(cell: str, measure: Measure, unit: str, numerals: Numerals) -> Valu
         if own or not number.is_integer():
             raise CellError("is not a whole number")
         return int(number)
-    if not (own or unit) and (fault := missing_unit(measure)):
-        raise CellError(fault)
+    if not (own or unit) and measure in _ADVICE:
+        raise HeadingError(f"has no unit; put it in the heading, {_ADVICE[measure]}")
     value = in_unit(number, own or unit, measure)
     if value is None:
-        raise CellError(f"cannot be read: {own or unit!r} is not a unit for this column")
+        raise (CellError if own else HeadingError)(f"cannot be read: {own or unit!r} is not a unit for this column")
     return value
 
 
 def in_unit(number: float, unit: str, measure: Measure) -> float | None:
     """None if the unit does not fit the measure."""
-    unit = tidy(unit).casefold()
     if measure in ("rate", "time", "mtbf"):
         size = unit_size(unit or "h", -1 if measure == "rate" else 1)
-        # Dividing by a whole number rounds once, so that 50 FIT is exactly 5e-8/h.
-        whole = round(1 / size) if size and 1e-15 < size < 1 else 0
-        return size and (number / whole if whole and abs(whole * size - 1) < 1e-15 else number * size)
+        return size and number * size
+    unit = tidy(unit).casefold()
     if measure == "temperature":
         scale = key_of(unit).removeprefix("degrees").removeprefix("deg").removeprefix("o").strip()
         in_celsius = {"": number, "c": number, "k": number - ZERO_CELSIUS, "f": (number - 32) / 1.8}
         return in_celsius.get({"celsius": "c", "kelvin": "k", "fahrenheit": "f"}.get(scale, scale))
     if measure == "energy":
-        return number if unit in ("", "ev") else None
+        return number if unit.replace(" ", "") in ("", "ev") else None
     if measure in ("share", "stress") and (unit in _PERCENT or unit in _FRACTION):
         return number / 100 if unit in _PERCENT else number
     return number if unit in _NO_UNIT and measure != "stress" else None

@@ -20,6 +20,7 @@ def view(result: FaultSequencesResult) -> Iterator[Item]:
         for status, count in result.counts.items()
     ]
     extent = "no longer sequence is left" if result.complete else "longer sequences were not examined"
+    facts.append(Fact("Longest sequence assumed", result.max_faults, "faults", "longer ones are not counted or listed"))
     facts.append(Fact("Shortest dangerous sequence", result.shortest_dangerous, "faults"))
     yield Facts("", [*facts, Fact("Longest sequence examined", result.examined_to, "faults", extent)])
     for status in filter(result.counts.get, _MEANINGS):

@@ -1,0 +1,150 @@
+import math
+
+import pytest
+
+from failsight.analysis.gate_result import GateResult
+from failsight.analysis.requirements import span_of
+from failsight.analysis.verdict import Span, compare
+from failsight.report.views.requirements import view
+from tests.support import CASES, close, error_of, outcome_of
+
+MODEL = """
+components:
+  A: {rate: 1e-6/h}
+  B: {rate: 1e-6/h, test_interval: 876 h}
+  C: {probability: 0}
+  D: {}
+gates:
+  plain: {or: [A]}
+  tested: {or: [B]}
+  triple: {and: [A, B, C]}
+  unknown: {or: [D]}
+standby:
+  group: {units: 3, rate: 1e-4/h}
+targets:
+  thr: {tolerable_rate: 1e-4/h, factors: {share: 0.1}}
+  uptime: {downtime_cost: 1000/h, tolerable_cost: 1/h}
+requirements:
+"""
+YEAR, PEAK = -math.expm1(-8.76e-3), -math.expm1(-8.76e-4)
+MEAN = 1 - PEAK / 8.76e-4
+
+
+def verdict_on(keys, model=MODEL, **options):
+    outcome = outcome_of(f"{model}  - {{{keys}}}", **{"only": ["importance"], **options})
+    (verdict,) = outcome.requirements
+    assert outcome.passed == verdict.met
+    assert next(view([verdict])).rows[0][0].lower() == verdict.status
+    return verdict
+
+
+@pytest.mark.parametrize(
+    ("keys", "value", "margin"),
+    [
+        ("of: plain, probability_below: 0.01", YEAR, 0.01 / YEAR),
+        ("of: plain, probability_below: 0.001", YEAR, 0.001 / YEAR),
+        ("of: A, unreliability_below: 0.01", YEAR, 0.01 / YEAR),
+        ("of: tested, mean_probability_below: 5e-4", MEAN, 5e-4 / MEAN),
+        ("of: tested, max_probability_below: 5e-4", PEAK, 5e-4 / PEAK),
+        ("of: plain, frequency_below: 1000 FIT", 1e-6 * (1 - YEAR), 1 / (1 - YEAR)),
+        ("of: plain, mean_frequency_below: thr", YEAR / 8760, 0.0876 / YEAR),
+        ("of: plain, mttf_above: 200 yr", 1e6, 1e6 / 200 / 8760),
+        ("of: group, mttf_above: 2e4 h", 3e4, 1.5),
+        ("of: tested, availability_above: uptime", 1 - MEAN, 1e-3 / MEAN),
+        ("of: tested, sil_at_least: 3", MEAN, 1e-3 / MEAN),
+        ("of: tested, sil_at_least: 4", MEAN, 1e-4 / MEAN),
+        ("of: plain, sil_high_demand_at_least: 3", YEAR / 8760, 8.76e-4 / YEAR),
+        ("of: plain, single_fault_tolerant: true", 0, 0.5),
+        ("of: triple, fault_tolerance_at_least: 2", 2, 1),
+        ("of: triple, fault_tolerance_at_least: 3", 2, 0.75),
+        ("of: group, fault_tolerance_at_least: 2", 2, 1),
+        ("of: plain, figure: life_sd, at_most: 2e6 h", 1e6, 2),
+        ("of: thr, figure: sil, at_least: 2", 0, 0),
+    ],
+)
+def test_each_limit_is_judged_whatever_only_says(keys, value, margin):
+    verdict = verdict_on(keys)
+    assert (verdict.value, verdict.margin) == (close(value, 1e-7), close(margin, 1e-7))
+    assert verdict.met == (margin >= 1)
+
+
+def test_truncating_the_cut_sets_changes_no_verdict():
+    assert not verdict_on("of: triple, fault_tolerance_at_least: 3", only=["cut-sets"], max_order=1).met
+    assert not verdict_on("of: triple, figure: cut_sets/count, at_most: 0", only=["cut-sets"], max_order=1).met
+
+
+def test_an_outcome_of_an_event_tree():
+    model = (CASES / "event-tree.yaml").read_text() + "requirements:\n"
+    verdict = verdict_on("of: pipe_break, outcome: damage, frequency_below: 1e-5/yr", model)
+    assert (verdict.value, verdict.met) == (close(1.15480039183e-09), False)
+    assert verdict_on("of: pipe_break, sequence: cooled, probability_below: 0.005", model).met
+    assert "did you mean 'damage'" in error_of(model + "  - {of: pipe_break, outcome: damag, frequency_below: 1}")
+
+
+def test_an_outcome_summed_over_all_event_trees():
+    tree = "barriers: [G], sequences: {ok: {works: [G], outcome: safe}, bad: {fails: [G], outcome: damage}}"
+    model = (
+        "components: {A: {probability: 0.1}}\ngates: {G: {or: [A]}}\n"
+        f"event_trees: {{one: {{frequency: 1e-6/h, {tree}}}, two: {{frequency: 2e-6/h, {tree}}}}}\nrequirements:\n"
+    )
+    verdict = verdict_on("outcome: damage, frequency_below: 2.5e-7/h", model)
+    assert (verdict.value, verdict.met) == (close(3e-7), False)
+
+
+def test_a_figure_that_cannot_be_had_is_no_pass():
+    assert verdict_on("of: unknown, probability_below: 1").status == "undecided"
+
+
+@pytest.mark.parametrize(("limit", "status"), [(0.4, "met"), (0.2, "undecided"), (0.05, "not met")])
+def test_bounds_are_judged_on_their_worse_end(limit, status):
+    result = GateResult(kind="fault_tree", method="bounds", lower=0.1, upper=0.3, mttf_lower=1 / 0.3, mttf_upper=10.0)
+    assert compare("", "probability", span_of(result, "probability"), "below", limit).status == status
+    assert compare("", "mttf", span_of(result, "mttf"), "above", 1 / limit).status == status
+
+
+def test_a_worst_case_figure_bounds_one_side_only():
+    result = GateResult(kind="fault_tree", method="bounds", mean_probability=0.1)
+    assert span_of(result, "mean_probability", worst_serves="below") == Span(None, 0.1, "bounds")
+    assert span_of(result, "mean_probability") == Span(None, None, "bounds")
+
+
+def test_rounding_does_not_decide():
+    span = Span(0.1 * 3, 0.1 * 3)
+    relations = ("below", "above", "at_most", "at_least")
+    assert [compare("", "x", span, relation, 0.3).met for relation in relations] == [False, False, True, True]
+
+
+@pytest.mark.parametrize(
+    ("keys", "status"),
+    [("met: true, evidence: Report 7", "met"), ("met: true", "undecided"), ("met: false, evidence: x", "not met")],
+)
+def test_checklist(keys, status):
+    assert verdict_on(f"item: Relays are force-guided, {keys}").status == status
+
+
+def test_top_says_what_was_not_judged():
+    text = MODEL + "  - {of: plain, probability_below: 1}\n  - {of: tested, probability_below: 0}\nsecond_fault: {s: A}"
+    outcome = outcome_of(text, top=["plain"])
+    assert outcome.passed
+    assert "not judged, because of --top: requirement 2 and second-fault check 's'" in outcome.warnings[-1]
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ("of: plain", "give a limit"),
+        ("of: plian, mttf_above: 1", "did you mean 'plain'"),
+        ("of: plain, rate_below: 1", "does not apply"),
+        ("of: plain, probability_below: thr", "is a rate"),
+        ("of: plain, outcome: x, probability_below: 1", "for an event tree"),
+        ("of: plain, below: 1", "needs a figure"),
+        ("of: plain, figure: mtf, above: 1", "did you mean 'mttf'"),
+        ("of: plain, figure: cut_sets, above: 1", "not a number"),
+        ("of: plain, figure: mttf, above: 1/h", "above is a rate, but mttf is a time"),
+        ("of: plain, sil_at_least: 5", "outside 1..4"),
+        ("of: plain, met: true, mttf_above: 1", "for a checklist item"),
+        ("item: x", "needs met"),
+    ],
+)
+def test_refusals(keys, message):
+    assert message in error_of(f"{MODEL}  - {{{keys}}}")
