@@ -5,6 +5,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -17,18 +18,27 @@ class Timing(NamedTuple):
     stdout: str
 
 
-def timed(command: Sequence[str | Path], repeats: int = 1) -> Timing:
-    """Run a whole process `repeats` times, and keep the quickest run. It must end with status 0."""
-    return min(_once([str(part) for part in command]) for _ in range(repeats))
+def timed(command: Sequence[str | Path], repeats: int = 1, limit: float = 86_400) -> Timing:
+    """Run a whole process `repeats` times, and keep the quickest run. It must end with status 0.
+
+    A run that reaches `limit` seconds is ended, and counts with that time and no output.
+    """
+    return min(_once([str(part) for part in command], limit) for _ in range(repeats))
 
 
-def _once(command: list[str]) -> Timing:
+def _once(command: list[str], limit: float) -> Timing:
     with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
         start = time.perf_counter()
         process = subprocess.Popen(command, stdout=output, stderr=errors)
+        timer = threading.Timer(limit, process.kill)
+        timer.daemon = True
+        timer.start()
         _, status, usage = os.wait4(process.pid, 0)
+        timer.cancel()
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
+        if seconds >= limit:
+            return Timing(seconds, usage.ru_maxrss * 1024, "")
         output.seek(0)
         errors.seek(0)
         if process.returncode:

@@ -79,7 +79,7 @@ def test_static_results_match_enumeration(seed):
         slack = 0 if top.monotone else 1e-15 * float(sound)
         assert found.birnbaum == pytest.approx(float(failed - sound), rel=1e-9, abs=slack)
         if total:
-            assert found.fussell_vesely == pytest.approx(float(1 - sound / total), rel=1e-9, abs=slack / total)
+            assert found.fussell_vesely == pytest.approx(float(1 - sound / total), rel=1e-9, abs=slack / float(total))
             assert found.diagnosis == close(float(chances[name] * failed / total))
             assert found.raw == close(float(failed / total))
             assert found.rrw == (close(float(total / sound)) if sound else math.inf)

@@ -22,7 +22,11 @@ def test_a_saved_model_reads_back_the_same(path):
     model = read_files([str(path)])
     saved = write(model)
     again = model_of(saved.decode())
-    assert again.sections == model.sections
+    if len(model.files) == 1:
+        assert again.sections == model.sections
+    else:
+        # Its tables are now written out in the file, so only the results can be the same.
+        assert results_of(saved.decode()) == results_of(path)
     assert (again.title, again.mission_time) == (model.title, model.mission_time)
     assert write(again) == saved
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from failsight.model.maths import SAME_INSTANT, Numbers, is_plain, maths, since_last  # noqa: F401
+from failsight.model.maths import Numbers, is_plain, maths
 
 Pair = tuple[Numbers, Numbers]
 """The chances of being failed and of being sound. Neither is ever got by subtracting the other from 1."""
