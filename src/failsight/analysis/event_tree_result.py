@@ -42,9 +42,8 @@ class SequenceFigures(Chance):
 
 class OutcomeFigures(Chance):
     sequences: tuple[str, ...] | None = None
-    total_frequency: float | None = None
-    """Summed over all initiating events, where others lead to it too."""
     by_event_tree: Mapping[str, float] | None = None
+    """In the sum over all initiating events: the frequency that each contributes."""
     importance: Mapping[str, Importance] | None = None
     group_importance: Mapping[str, GroupImportance] | None = None
 

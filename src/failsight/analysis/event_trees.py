@@ -182,11 +182,13 @@ class _Solver:
         top = self._top(sequence, self.unions[sequence])
         if top.solution.folded is None:
             return {"cut_sets": self._span(sequence, top.literal).cut_sets}
+        if not self._events:
+            return {}
         found = cut_sets.add(top, GateResult(kind="sequence", method="exact"))
         self.notes += found.notes
         if found.cut_sets and any(self.walks[place].factors for place in self.places["sequences"][sequence]):
             self.notes.append("The probabilities of cut sets leave out the factors of their paths.")
-        return {"cut_sets": found.cut_sets if self._events else None, "prime_implicants": found.prime_implicants}
+        return {"cut_sets": found.cut_sets, "prime_implicants": found.prime_implicants}
 
     def _tallies(self) -> dict[str, Any]:
         from failsight.analysis.cut_sets import FOLDED_NOTE

@@ -11,45 +11,49 @@ from failsight.analysis.result import Result, weakest
 from failsight.analysis.run import Run
 from failsight.model.event_trees import EventTree
 from failsight.model.maths import Numbers
+from failsight.model.naming import FreeNames
 from failsight.model.problems import listing
 from failsight.model.values import Values
 
 
 def totals(run: Run, results: Mapping[str, Result]) -> dict[str, Result]:
     """The result "outcomes", if at least two initiating events have frequencies."""
+    if sum(tree.frequency is not None for tree in run.model.all(EventTree).values()) < 2:
+        return {}
+    return {FreeNames(results).new("outcomes"): total(run)}
+
+
+def total(run: Run, parts: Sequence[str] | None = None) -> OutcomesResult:
+    """`parts` asks for just those, whatever --only says."""
     linked = {link for tree in run.model.all(EventTree).values() for link in tree.links()}
     # A tree that is only linked to is counted within the trees that link to it.
     trees = {
         name: result
-        for name, result in results.items()
-        if isinstance(result, EventTreeResult) and (result.frequency is not None or name not in linked)
+        for name in run.model.all(EventTree)
+        if isinstance(result := run.result(name, parts), EventTreeResult)
+        and (result.frequency is not None or name not in linked)
     }
-    if sum(result.frequency is not None for result in trees.values()) < 2:
-        return {}
     outcomes, notes = {}, []
     for outcome in dict.fromkeys(name for result in trees.values() for name in result.outcomes):
         reaching = {name: result for name, result in trees.items() if outcome in result.outcomes}
-        parts = [result.outcomes[outcome] for result in reaching.values()]
+        shares = [result.outcomes[outcome] for result in reaching.values()]
         lacking = [
             repr(name)
-            for name, part in zip(reaching, parts, strict=True)
+            for name, part in zip(reaching, shares, strict=True)
             if part.frequency is None and part.frequency_upper is None
         ]
         if lacking:
             notes.append(f"Outcomes of {listing(lacking)} have no total, for want of a frequency or of failure data.")
         else:
-            outcomes[outcome] = OutcomeFigures(**_frequency(reaching, parts), **_importance(outcome, reaching))
-    if run.wants("uncertainty") and outcomes:
+            outcomes[outcome] = OutcomeFigures(**_frequency(reaching, shares), **_importance(outcome, reaching))
+    if outcomes and (run.wants("uncertainty") if parts is None else "uncertainty" in parts):
         from failsight.analysis.uncertainty import spread
 
         counted = [name for name, result in trees.items() if not outcomes.keys().isdisjoint(result.outcomes)]
         found = spread(run, partial(_sampled_totals, counted, list(outcomes)))
         outcomes = {name: each.replace(frequency_uncertainty=found[name]) for name, each in outcomes.items()}
-    name = "outcomes"
-    while name in results:
-        name += "_"
     method = weakest(*(result.method for result in trees.values()))
-    return {name: OutcomesResult(kind="outcomes", method=method, outcomes=outcomes).noting(*notes)}
+    return OutcomesResult(kind="outcomes", method=method, outcomes=outcomes).noting(*notes)
 
 
 def _frequency(trees: Mapping[str, EventTreeResult], parts: Sequence[OutcomeFigures]) -> dict[str, Any]:

@@ -34,7 +34,7 @@ def lower(tree: EventTree, model: Definitions, new_logic: Callable[[Sequence[str
     for walk in walks:
         logic.lowered.budget.tick()
         failures = circuit.all_of(failed(each) for each in walk.conditions if each.failed)
-        if "substitutions" in model.sections:
+        if walk.conditions and "substitutions" in model.sections:
             if failures not in substituted:
                 substituted[failures] = resolve("lowering.substitutions:apply")(logic, failures)
             failures = substituted[failures]

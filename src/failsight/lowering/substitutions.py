@@ -16,17 +16,18 @@ def apply(logic: Logic, literal: int) -> int:
     """One that replaces nothing is the constraint "when implies then". The others rewrite the minimal cut sets."""
     circuit, rules = logic.circuit, list(logic.model.all(Substitution).values())
     _refuse_hidden_events(logic, rules)
-    constraints = {
-        rule.name: circuit.any_of((-lower_formula(rule.when, logic).failed, _target(rule, logic)))
+    constraints = [
+        circuit.any_of((-lower_formula(rule.when, logic).failed, _target(rule, logic)))
         for rule in rules
         if not rule.replaces
-    }
-    if constraints and not set(circuit.support([literal])).intersection(circuit.support(constraints.values())):
+    ]
+    own = set(circuit.support([literal]))
+    if constraints and own and own.isdisjoint(circuit.support(constraints)):
         message = "substitutions hold for every result, so they also lower those that use none of their events"
         logic.lowered.warn(rules[0].source, message)
-    literal = circuit.all_of((literal, *constraints.values()))
-    replacing = [rule for rule in rules if rule.replaces]
-    return _rewritten(logic, literal, replacing) if replacing else literal
+    if replacing := [rule for rule in rules if rule.replaces]:
+        literal = _rewritten(logic, literal, constraints, replacing)
+    return circuit.all_of((literal, *constraints))
 
 
 def _target(rule: Substitution, logic: Logic) -> int:
@@ -41,13 +42,13 @@ def _refuse_hidden_events(logic: Logic, rules: Sequence[Substitution]) -> None:
             raise rule.refusal(f"{name!r} lies in a part that is solved as a Markov chain, so it is not one event")
 
 
-def _rewritten(logic: Logic, literal: int, rules: Sequence[Substitution]) -> int:
+def _rewritten(logic: Logic, literal: int, constraints: Sequence[int], rules: Sequence[Substitution]) -> int:
     circuit, budget = logic.circuit, logic.lowered.budget
     edits = [
         (_hypothesis(rule, logic), {logic.signal(name).failed for name in rule.replaces}, _target(rule, logic))
         for rule in rules
     ]
-    diagram = solve(circuit, [literal], budget=budget)
+    diagram = solve(circuit, [circuit.all_of((literal, *constraints)), literal], budget=budget)
     family = diagram.cut_sets()
     if family.count > MAX_CUT_SETS:
         raise rules[0].refusal(f"replacing events takes a list of all cut sets, and there are over {MAX_CUT_SETS:,}")
@@ -58,10 +59,9 @@ def _rewritten(logic: Logic, literal: int, rules: Sequence[Substitution]) -> int
         changed |= bool(applied)
         kept = cut.difference(*(removed for removed, _ in applied))
         products.append(circuit.all_of(sorted(kept.union(added for _, added in applied))))
-    if changed and not diagram.monotone():
+    if changed and not diagram.monotone(1):
         raise rules[0].refusal(
-            "it replaces events in cut sets, but the logic is not monotone (through negations, or substitutions that "
-            "replace nothing), so its cut sets do not give its probability"
+            "it replaces events in cut sets, but the logic is not monotone, so its cut sets do not give its probability"
         )
     return circuit.any_of(products) if changed else literal
 

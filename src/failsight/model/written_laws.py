@@ -78,7 +78,12 @@ def _keys(slots: dict[str, Expression], source: Source | None = None) -> dict[st
     kept = {slot: value for slot, value in slots.items() if value != _ZERO or slot.rpartition("/")[2] not in _OPTIONAL}
     keys: dict[str, Any] = {slot: value for slot, value in kept.items() if "/" not in slot}
     causes = tuple(
-        Weibull(source=source, **{key: kept[f"{place}/{key}"] for key in _WEIBULL_KEYS if f"{place}/{key}" in kept})
+        Weibull(
+            scale=kept[f"{place}/scale"],
+            shape=kept[f"{place}/shape"],
+            source=source,
+            location=kept.get(f"{place}/location"),
+        )
         for place in range(sum(slot.endswith("/shape") for slot in kept))
     )
     return keys | ({"bathtub": causes} if causes[1:] else {"weibull": causes[0]} if causes else {})
@@ -133,6 +138,7 @@ def keys_for(
         return all(matches(*pair, slots) for pair in zip(pattern.arguments, given.arguments, strict=True))
 
     for pattern in _patterns(bare(expression).operator in ("min", "if")):
-        if matches(pattern, expression, slots := {}):
+        slots: dict[str, Expression] = {}
+        if matches(pattern, expression, slots):
             return _keys(slots, source)
     return None

@@ -1,4 +1,4 @@
-"""Faulty gates and events: errors, unless they lie where no result that was asked for can depend on them."""
+"""Faulty and repeated definitions: errors, unless no result that was asked for can depend on them."""
 
 import contextlib
 from collections.abc import Iterable
@@ -7,6 +7,7 @@ from failsight.formats.open_psa.grammar import EVENTS
 from failsight.formats.open_psa.names import Scope
 from failsight.formats.open_psa.nodes import Node
 from failsight.formats.open_psa.reader import Reader
+from failsight.model.element import Element
 from failsight.model.graph import LoopError, inputs_first
 from failsight.model.logic import Gate
 from failsight.model.problems import ModelError, listing
@@ -17,8 +18,9 @@ def settle(reader: Reader) -> None:
     spare = set[str]()
     # Without event trees, a gate that nothing uses is a top event, and so is the very thing that is asked for.
     if any(element.section == "event_trees" for element in reader.elements):
+        _drop_repeats(reader)
         with contextlib.suppress(LoopError):
-            spare = _leave_out_unneeded(reader)
+            spare = _leave_out_unneeded(reader) if reader.faulty else spare
     for name, problems in reader.faulty.items():
         if name in spare:
             for source, message in problems:
@@ -26,6 +28,19 @@ def settle(reader: Reader) -> None:
         else:
             reading.errors += problems
             reading.unreadable.add(name)
+
+
+def _drop_repeats(reader: Reader) -> None:
+    """Exports repeat a definition for each tree that uses it. Two that differ are left for validation to refuse."""
+    first: dict[tuple[str, str], Element] = {}
+    kept = []
+    for element in reader.elements:
+        earlier = first.setdefault((element.namespace, element.name), element)
+        if earlier is not element and earlier == element:
+            reader.reading.warn(element.source, f"{element.name!r} is defined again, just as at {earlier.source}")
+        else:
+            kept.append(element)
+    reader.elements = kept
 
 
 def _leave_out_unneeded(reader: Reader) -> set[str]:
@@ -50,7 +65,7 @@ def _leave_out_unneeded(reader: Reader) -> set[str]:
     gone = gates.keys() - below([*needed, *(name for name in tops if name not in tainted)])
     reader.elements = [each for each in reader.elements if not (isinstance(each, Gate) and each.name in gone)]
     if lost := [repr(name) for name in tops if name in gone and name not in reader.faulty]:
-        reader.reading.warn(None, f"there is no result for {listing(lost)}, which rest on a faulty definition")
+        reader.reading.warn(None, f"a faulty definition that no event tree uses leaves no result for {listing(lost)}")
     return gone
 
 

@@ -42,7 +42,17 @@ def read(nodes: list[Node], reader: Reader) -> None:
             work = partial(_event_tree, node, tree, Walker(library, groups[name]), library, outcomes.get(name, {}))
             reader.attempt(f"initiating event {name!r}", work)
     for name, tree in library.trees.items():
-        if tree not in started:
+        if tree not in started and not library.initiators:
+            work = partial(
+                _event_tree,
+                Node("define-initiating-event", {"name": name}, tree.file, tree.line),
+                tree,
+                Walker(library, ()),
+                library,
+                {},
+            )
+            reader.attempt(f"event tree {name!r}", work)
+        elif tree not in started:
             reader.reading.warn(tree.source, f"event tree {name!r} has no initiating event, and so no result")
 
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Collection
 
 from failsight.formats.open_psa.grammar import ATTRIBUTES, LEAVES, OWN_ATTRIBUTE, REQUIRED, UNSUPPORTED
-from failsight.formats.reading import MAX_INCLUDE_DEPTH, Reading
+from failsight.formats.reading import MAX_FILE_SIZE, MAX_INCLUDE_DEPTH, Reading
 from failsight.formats.text import decode
 from failsight.model.problems import ModelError, Problem, Source, listing, refusal, suggestion
 
@@ -108,7 +108,7 @@ class Loader:
         self._reading = reading
         self._models: set[str] = set()
         self._open: dict[str, str] = {}
-        self._includes = 0
+        self._includes = self._included_size = 0
 
     def model(self, path: str) -> Node | None:
         """The <opsa-mef> of a file, or None if it has been read before."""
@@ -127,6 +127,9 @@ class Loader:
             raise refusal(named_at, f"includes nest deeper than the limit of {MAX_INCLUDE_DEPTH}")
         if key in self._models:
             return None
+        self._included_size += len(content) if named_at else 0
+        if self._included_size > MAX_FILE_SIZE:
+            raise refusal(named_at, f"the includes add more than the limit of {MAX_FILE_SIZE >> 20} MB")
         parser = _Parser(path, decode(content, path, self._reading.warn, _declared_encoding(content)))
         document = parser.document()
         self._open[key] = path

@@ -106,7 +106,7 @@ class Reader(Terms):
         self._convert_units()
         if self.written:
             self._recognise_laws()
-        if self.faulty:
+        if self.faulty or len(dependence) < len(self._others):
             resolve("formats.open_psa.blemishes:settle")(self)
         self.reading.elements += self.elements
 

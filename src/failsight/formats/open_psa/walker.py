@@ -32,6 +32,8 @@ class Library:
         self.columns: dict[Node, str] = {}
         """What each fork's functional event is called."""
         self.states: set[tuple[str, str]] = set()
+        self.least_paths: dict[Node, int] = {}
+        """How many paths start at each node, at least, so that too many are refused without walking them."""
         self.declared: dict[Node, list[str]] = {}
         """Each tree's functional events."""
 
@@ -47,11 +49,24 @@ class Library:
             self._connect(node, {}, {})
         try:
             roots = [*self.trees.values(), *self.rules.values()]
-            for _ in inputs_first(roots, lambda node: [self.targets[node]] if node in self.targets else node.children):
-                pass
+            for node in inputs_first(roots, self._next):
+                self.least_paths[node] = min(self._count_paths(node), MAX_PATHS + 1)
         except LoopError as error:
             names = [node.name for node in error.loop[1:] if node in self.targets]
             raise error.loop[0].fault(f"there is a cycle: {LoopError([names[-1], *names])}") from None
+
+    def _next(self, node: Node) -> list[Node]:
+        return [self.targets[node]] if node in self.targets else node.children
+
+    def _count_paths(self, node: Node) -> int:
+        counts = [
+            self.least_paths[each]
+            for each in self._next(node)
+            if not each.tag.startswith("define-") or node in self.targets
+        ]
+        if node.tag == "if":
+            return min(counts[1:]) if counts[2:] else 1
+        return sum(counts) if node.tag == "fork" else max(counts, default=1)
 
     def _defined(self, tree: Node, kind: str) -> dict[str, Node]:
         found: dict[str, Node] = {}
@@ -71,6 +86,8 @@ class Library:
                     hint = suggestion(node.name, known[node.tag])
                     raise node.fault(f"{node.tag.replace('-', ' ')} {node.name!r} is not defined{hint}")
                 self.targets[node] = known[node.tag][node.name]
+            elif node.tag == "set-parameter":
+                raise node.fault("<set-parameter> is not supported in event trees; switch events with a house event")
             elif node.tag == "fork":
                 self._note_fork(node, events)
 
@@ -130,7 +147,7 @@ class Walker:
                 pending += reversed(list(self._step(trail, work.node, work.rest)))
                 continue
             trails.append(trail)
-            if len(trails) > MAX_PATHS:
+            if max(len(trails), self._library.least_paths[tree]) > MAX_PATHS:
                 raise tree.fault(f"its tree has more than the limit of {MAX_PATHS:,} paths")
         raise tree.fault(f"following its tree takes more than the limit of {MAX_STEPS:,} steps")
 

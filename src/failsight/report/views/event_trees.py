@@ -26,18 +26,20 @@ _CHANCE = {
 _COLUMNS = (*_CHANCE.values(), "Frequency (/yr)")
 _FEW = 4
 """With more outcomes than this, their importance and histograms stay out of the terminal and the plots."""
-_BARS = 15
+_BARS, _HEADLINES = 15, 8
 
 
 def view(result: EventTreeResult | OutcomesResult) -> Iterator[Item]:
     if isinstance(result, OutcomesResult):
+        yield Facts("", _headlines(result.outcomes))
         yield from _outcomes(result.outcomes)
         rows = [
             (name, *entry) for name, each in result.outcomes.items() for entry in (each.by_event_tree or {}).items()
         ]
         yield Table("Outcomes by initiating event", ("Outcome", "Event tree", "Frequency (/h)"), rows, brief=30)
     else:
-        yield Facts("", [Fact("Initiating frequency", result.frequency, "/h", _yearly(result.frequency))])
+        initiating = Fact("Initiating frequency", result.frequency, "/h", _yearly(result.frequency))
+        yield Facts("", [initiating, *_headlines(result.outcomes)])
         yield from _sequences(result.sequences)
         if any(each.outcomes != (name,) for name, each in result.sequences.items()):
             yield from _outcomes(result.outcomes)
@@ -46,6 +48,17 @@ def view(result: EventTreeResult | OutcomesResult) -> Iterator[Item]:
         yield from _cut_sets(result.sequences)
     yield from _spreads("Outcome", result.outcomes)
     yield from _by_outcome(result.outcomes)
+
+
+def _headlines(outcomes: Mapping[str, OutcomeFigures]) -> list[Fact]:
+    facts = []
+    for name, each in outcomes.items() if len(outcomes) <= _HEADLINES else ():
+        rated = each.frequency is not None or each.frequency_upper is not None
+        value, upper = (each.frequency, each.frequency_upper) if rated else (each.probability, each.upper)
+        unit = "/h" if rated else ""
+        facts.append(Fact(f"Outcome {name}", value, unit, _yearly(each.frequency), headline=True))
+        facts.append(Fact(f"Outcome {name}, upper bound", upper, unit, headline=True))
+    return facts
 
 
 def _yearly(frequency: float | None) -> str:
@@ -120,7 +133,7 @@ def _phases(result: EventTreeResult) -> Iterator[Item]:
 
 
 def _spreads(noun: str, entries: Mapping[str, Chance]) -> Iterator[Item]:
-    rows = [
+    rows: list[tuple[Cell, ...]] = [
         (
             name,
             figure,
