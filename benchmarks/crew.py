@@ -25,7 +25,7 @@ FIGURES = ("probability", "unavailability", "mttf")
 STORM = """
 import json, sys, stormpy
 program = stormpy.parse_prism_program(sys.argv[1], prism_compatibility=True)
-properties = stormpy.parse_properties_for_prism_program(sys.argv[2], program)
+properties = stormpy.parse_properties(sys.argv[2], program)
 model = stormpy.build_model(program, properties)
 values = [stormpy.model_checking(model, each, only_initial_states=True) for each in properties]
 print(json.dumps([model.nr_states, *(value.at(model.initial_states[0]) for value in values)]))

@@ -127,6 +127,17 @@ def test_a_gamma_clock_is_its_phases():
     assert solved("[a, b, {gamma: {shape: 2, scale: 10}}]") == close(solved("[a, m, 0.1], [m, b, 0.1]"), 1e-5)
 
 
+def test_a_gate_over_an_unrepaired_clock_has_a_reliability_and_no_repair_time():
+    result = results_of("""
+    mission_time: 50
+    chains: {c: {initial: a, down: [b], transitions: [[a, b, {weibull: {shape: 2, scale: 100}}]]}}
+    components: {x: {rate: 0.01}}
+    gates: {g: {or: [c, x]}}
+    """)["g"]
+    assert result.reliability == close(math.exp(-0.75), 1e-6)
+    assert result.mttr is None
+
+
 def test_a_repairable_tree_has_a_true_reliability_and_mttf():
     fail, mend = 1e-3, 0.1
     result = results_of("mission_time: 1e4\n" + repairable(2, 2, "rate: 1e-3, repair_time: 10"))["top"]
@@ -144,7 +155,7 @@ def test_a_large_tree_gives_its_mttf_only_when_asked():
     assert default.mttf is None
     assert any("--only mttf" in note for note in default.notes)
     assert results_of(text, only="mttf")["top"].mttf > default.steady.mean_up_time
-    with pytest.raises(BudgetError, match="--state-limit"):
+    with pytest.raises(BudgetError, match="limit of 1,000 states"):
         results_of(text, only="mttf", state_limit=1000)
 
 

@@ -137,7 +137,7 @@ def unlike(count, extra=""):
 
 
 def test_past_the_state_limit_there_is_advice_and_the_mttf_can_still_be_had():
-    with pytest.raises(BudgetError, match=r"gate 'down'.*limit of 5,000,000 states.*--state-limit.*--only mttf"):
+    with pytest.raises(BudgetError, match=r"gate 'down'.*limit of 5,000,000 states.*--only mttf"):
         results_of(unlike(70))
     with pytest.raises(BudgetError, match="limit of 1,000 states"):
         results_of(CASES / "crew10.yaml", state_limit=1000)

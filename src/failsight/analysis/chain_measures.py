@@ -104,6 +104,8 @@ def add(top: Top, result: GateResult) -> GateResult:
     if subject.own is not None:
         result = _with_exact_means(subject.own, top, result)
         result = resolve("analysis.chain_figures:add")(subject.own, top, result)
+    elif top.restored and "chain" in top.solution.lowered.features:
+        result = _without_false_repairs(top, result)
     if run.options.simulate and top.varies:
         try:
             result = resolve("analysis.chain_simulation:add")(subject.law(asked=True), run, result)
@@ -209,6 +211,18 @@ def _independent_limit(top: Top) -> Point | None:
     if frequency.unknown is not None:
         return None
     return Point(*(float(values[0]) for values in frequency.at(times, *solution.laws.at(times))))
+
+
+def _without_false_repairs(top: Top, result: GateResult) -> GateResult:
+    """A chain with clocks or jumps counts as restored even if it never comes back up, but then has no repair times."""
+    from failsight.lowering.laws.chain import ChainLaw
+
+    if any(law.recovers if isinstance(law, ChainLaw) else law.restored for law in top.laws):
+        return result
+    if result.unreliability is None and result.probability is not None and top.diagram.monotone(top.root):
+        failed, sound = top.diagram.probability(*top.solution.at_mission_time, top.root)
+        result = result.replace(unreliability=failed, reliability=sound)
+    return result.replace(mtbf=None, mttr=None, maintainability=None)
 
 
 def _with_exact_means(law: ChainLaw, top: Top, result: GateResult) -> GateResult:

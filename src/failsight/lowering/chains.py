@@ -43,7 +43,7 @@ def chain_event(element: Element, logic: Logic, make: Callable[[], ChainLaw], le
 
 def _law(element: chains.Chain, values: Values, budget: Budget) -> ChainLaw:
     states = element.states
-    with size_advice(f"chain {element.name!r}", budget, "merge states"):
+    with size_advice(f"chain {element.name!r}", budget, "Merge states that behave alike"):
         require_states(len(states), budget)
     initial = [0.0] * len(states)
     if isinstance(element.initial, str):

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from failsight.engines.markov.periodic import Periodic
 
 _ADVICE = (
-    "make it smaller: like components that stand together in the logic and in their crew's list share their states, "
+    "Like components that stand together in the logic and in their crew's list share their states, "
     "switch_off stops further failures, and --only mttf needs the up states alone"
 )
 

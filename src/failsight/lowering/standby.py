@@ -24,7 +24,7 @@ def lower(standby: Standby, logic: Logic) -> Signal:
 
 def _law(standby: Standby, group: Group, budget: Budget) -> ChainLaw:
     with size_advice(
-        f"standby group {standby.name!r}", budget, "give like units the same figures and list them together"
+        f"standby group {standby.name!r}", budget, "Like units that are listed together share their states"
     ):
         states, moves = explore(group, budget)
     down = [is_down(group, status) for status in states]

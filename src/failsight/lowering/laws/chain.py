@@ -167,9 +167,9 @@ def size_advice(subject: str, budget: Budget, advice: str) -> Iterator[None]:
         yield
     except BudgetError as error:
         if error.resource == "states":
-            fault = f"its Markov chain has more than the limit of {budget.states:,} states. Raise --state-limit"
+            fault = f"its Markov chain has more than the limit of {budget.states:,} states"
         elif error.resource == "memory":
-            fault = f"{error}. Raise --memory-limit"
+            fault = str(error)
         else:
             raise
-        raise BudgetError(error.resource, f"{subject}: {fault}, or {advice}") from None
+        raise BudgetError(error.resource, f"{subject}: {fault}. {advice}") from None
