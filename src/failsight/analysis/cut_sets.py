@@ -133,17 +133,17 @@ def _approximations(family: boolean.CutSets, chances: Chances) -> Approximations
 
 def _tolerates_single_faults(top: Top, family: boolean.CutSets, complete: bool) -> bool | None:
     """None where a subsystem alone fails the top, and it is not known how many faults that takes."""
-    if complete:
-        smallest = family.smallest(family.by_order.get(0, 0) + family.by_order.get(1, 0))
-    else:
-        # The verdict must not depend on probabilities, so the folded events are tried too.
-        from failsight.engines.circuits import single_causes
+    if any(event.least_faults != 1 for event in top.events.values()):
+        from failsight.analysis.fault_order import lowest_order
 
-        smallest = single_causes(top.solution.logic.circuit, top.literal)
-    faults = [top.solution.events[members[0]].least_faults if members else 0 for members in smallest]
-    if any(least is not None and least <= 1 for least in faults):
-        return False
-    return None if None in faults else True
+        order = lowest_order(top, family if complete else None)
+        return False if order.upper <= 1 else True if order.lower > 1 else None
+    if complete:
+        return min(family.by_order, default=2) > 1
+    # The verdict must not depend on probabilities, so the folded events are tried too.
+    from failsight.engines.circuits import single_causes
+
+    return not single_causes(top.solution.logic.circuit, top.literal)
 
 
 def _add_path_sets(top: Top, result: GateResult, find: Callable[[], boolean.CutSets]) -> GateResult:

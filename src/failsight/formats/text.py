@@ -1,6 +1,7 @@
 """Bytes to text, for files as people save them."""
 
 import codecs
+import re
 from collections.abc import Callable
 
 from failsight.model.problems import Source, refusal
@@ -14,6 +15,14 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _LEGACY = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gb18030", "cp949")
+
+# The accented letters of each language, by the code page that it is saved in.
+_ALPHABETS = {
+    "cp1252": ("äöüßé", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòù", "åæøé", "åäöé", "áðéíóúýþæö"),
+    "cp1250": ("áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ"),
+}
+# Western languages have these only at the end of a word, and signs such as ³ and ¹ not within one.
+_NOT_WESTERN = r"[ìòù³¹¾¿£¥][a-z]"
 
 
 def decode(content: bytes, path: str, warn: Callable[[Source, str], None], declared: str | None = None) -> str:
@@ -53,6 +62,19 @@ def _guess(content: bytes) -> str:
     matches = from_bytes(telling, cp_isolation=list(_LEGACY))
     best = matches.best()
     if best is None:
-        return _LEGACY[0]
+        return _latin_page(telling, _LEGACY[0])
     tied = [match for match in matches if match.chaos <= best.chaos and match.coherence >= best.coherence]
-    return min((name for match in tied for name in match.could_be_from_charset), key=_LEGACY.index)
+    guess = min((name for match in tied for name in match.could_be_from_charset), key=_LEGACY.index)
+    return _latin_page(telling, guess)
+
+
+def _latin_page(content: bytes, guess: str) -> str:
+    """The two Latin pages look alike to statistics. Only one tends to keep to the letters of a single language."""
+
+    def strangers(page: str) -> int:
+        text = content.decode(page, "replace").lower()
+        letters = [each for each in text if each == "\ufffd" or (each >= "À" and each.isalpha())]
+        odd = len(re.findall(_NOT_WESTERN, text)) if page == "cp1252" else 0
+        return odd + min(sum(each not in alphabet for each in letters) for alphabet in _ALPHABETS[page])
+
+    return min(_ALPHABETS, key=lambda page: (strangers(page), page != guess)) if guess in _ALPHABETS else guess

@@ -15,13 +15,21 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "÷":
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _RESERVED = {"time": Expression("time", name="time"), "pi": Expression("number", value=math.pi, name="pi")}
 _LONGEST = 100_000
+_NUMBERS_KEPT = 10_000
+_NUMBERS: dict[str, Expression] = {}
 
 
 def parse(text: str) -> Expression:
     """Read a quantity, raising QuantityError with the cause if it is malformed."""
     if len(text) > _LONGEST:
         raise QuantityError(f"it is longer than the limit of {_LONGEST:,} characters")
-    return _Parser(text).whole()._replace(text=text.strip())
+    if text in _NUMBERS:
+        return _NUMBERS[text]
+    expression = _Parser(text).whole()._replace(text=text.strip())
+    # Only numbers may be shared: two deviates that are written alike are told apart by identity.
+    if expression.operator == "number" and len(_NUMBERS) < _NUMBERS_KEPT:
+        _NUMBERS[text] = expression
+    return expression
 
 
 class _Parser:
@@ -65,6 +73,9 @@ class _Parser:
             else:
                 below.append(self.unit_as_divisor() or self.factor())
         top = call("mul", *above) if len(above) > 1 else above[0]
+        if len(below) == 1 and top == number(top.value) and below[0].dimension == 1 and below[0].name:
+            # A rate such as 0.1/yr is one number.
+            return below[0]._replace(value=top.value / below[0].value, dimension=-1)
         return call("div", top, *below) if below else top
 
     def unit_as_divisor(self) -> Expression | None:

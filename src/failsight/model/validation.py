@@ -43,6 +43,7 @@ class Checker:
         self.errors = errors
         self.warnings: list[Problem] = []
         self._unreadable = unreadable
+        self._parameters = model.sections.get("parameters", EMPTY)
         self._dimensions: dict[str, Dimension] = {}
         self._subject = ""
         self._time = HOURS_PER_YEAR
@@ -72,9 +73,8 @@ class Checker:
         for name in self.model.top or ():
             self._check_name(Spec(source=self.model.header_sources.get("top")), "top", name, Refers())
         # Parameters come first, so that a bad one is reported where it is defined, and only there.
-        parameters = self.model.sections.get("parameters", EMPTY)
         for name in self._parameters_inputs_first():
-            if not self._check_element(parameters[name]):
+            if not self._check_element(self._parameters[name]):
                 self._unreadable.add(name)
         sound = self._check_for_loops()
         for element in self.model.elements:
@@ -94,16 +94,14 @@ class Checker:
                 self.error(element, None, f"{element.name!r} is defined twice: first as a {earlier.noun}{place}")
 
     def _parameters_inputs_first(self) -> list[str]:
-        parameters = self.model.sections.get("parameters", EMPTY)
-
         def uses(name: str) -> list[str]:
-            return [used for used in self.model.quantity(name).parameters() if used in parameters]
+            return [used for used in self.model.quantity(name).parameters() if used in self._parameters]
 
         try:
-            return list(inputs_first(parameters, uses))
+            return list(inputs_first(self._parameters, uses))
         except LoopError as error:
-            self.error(parameters[error.loop[0]], None, f"parameters are defined by each other: {error}")
-            self._unreadable.update(parameters)
+            self.error(self._parameters[error.loop[0]], None, f"parameters are defined by each other: {error}")
+            self._unreadable.update(self._parameters)
             return []
 
     def _check_for_loops(self) -> bool:
@@ -118,7 +116,7 @@ class Checker:
 
         while len(looped) < MAX_ERRORS:
             try:
-                for _ in inputs_first(reversed(list(named)), inputs, looped):
+                for _ in inputs_first([name for name, element in named.items() if element.is_input], inputs, looped):
                     pass
                 break
             except LoopError as error:
@@ -137,9 +135,15 @@ class Checker:
         faults = self._faults
         shapes = keys_of(type(spec))
         for key, value in list(vars(spec).items()):
-            if value is not None and key in shapes and not _is_sound_number(value, shapes[key]):
+            if value is not None and key in shapes and not self._is_sound_number(value, shapes[key]):
                 self._check_value(spec, key, value, shapes[key])
         return self._check_rules(spec, faults)
+
+    def _is_sound_number(self, value: Any, shape: Shape) -> bool:
+        """The common case, which a large model has hundreds of thousands of."""
+        if shape.form != "quantity" or value.operator != "number" or value.name in self._parameters:
+            return False
+        return value.dimension in (None, shape.detail.dimension) and shape.detail.fault(value.value) is None
 
     def _check_rules(self, spec: Spec, faults: int) -> bool:
         if self._faults == faults:
@@ -208,10 +212,10 @@ class Checker:
     def _quantity_fault(self, expression: Expression, kind: Kind) -> str | None:
         if self._unreadable.intersection(expression.parameters()):
             raise _AlreadyReportedError
-        parameters = self.model.sections.get("parameters", EMPTY)
         for part in expression.walk():
-            if part.operator != "parameter" and part.name in parameters:
-                return f"is ambiguous, as {part.name} is both a built-in word and a parameter; write `{part.name}`"
+            if part.operator != "parameter" and part.name in self._parameters:
+                advice = f"write `{part.name}` for the parameter, or rename it"
+                return f"is ambiguous, as {part.name} is both a built-in word and a parameter; {advice}"
         if self.values.traits(expression).timed and not kind.timed:
             return "cannot depend on time"
         dimension = dimension_of(expression, self._dimension)
@@ -225,13 +229,6 @@ class Checker:
         for each in inputs_first([name], lambda used: self.model.quantity(used).parameters(), self._dimensions):
             self._dimensions[each] = dimension_of(self.model.quantity(each), self._dimensions.__getitem__)
         return self._dimensions[name]
-
-
-def _is_sound_number(value: Any, shape: Shape) -> bool:
-    """The common case, which a large table has hundreds of thousands of."""
-    if shape.form != "quantity" or value.operator != "number" or value.name:
-        return False
-    return value.dimension in (None, shape.detail.dimension) and shape.detail.fault(value.value) is None
 
 
 def _place_of_entry(spec: Spec, key: str, name: object) -> Spec:

@@ -66,8 +66,8 @@ class Decoder:
         if given is None:
             given = {}
         if not isinstance(given, dict):
-            raise self.fault(node, f"expected a mapping with keys such as {listing(keys_as_written(kind), 4)}")
-        fields = dict(zip(keys_as_written(kind), shapes, strict=True))
+            raise self.fault(node, f"expected a mapping with keys such as {listing(list(keys_as_written(kind)), 4)}")
+        fields = keys_as_written(kind)
         problems = list(self.unknown_keys(given, fields))
         values, lines = dict(fixed), dict[str, int]()
         for key in filter(fields.__contains__, given):
@@ -76,7 +76,7 @@ class Decoder:
                 values[fields[key]] = self.value(shapes[fields[key]], given[key], key)
             except ModelError as error:
                 problems += error.problems
-        missing = [key for key, field in fields.items() if field in kind.required and key not in given]
+        missing = sorted(field.rstrip("_") for field in kind.required - values.keys())
         if missing and not problems:
             problems += self.fault(node, f"{listing(missing)} must be given").problems
         if problems:
@@ -203,8 +203,14 @@ class Decoder:
 _OPERATORS = {section: operators_of(section) for section in ("gates", "blocks", None)}
 
 
-def keys_as_written(kind: type[Spec]) -> list[str]:
-    return [field.rstrip("_") for field in keys_of(kind)]
+_KEYS_AS_WRITTEN: dict[type[Spec], dict[str, str]] = {}
+
+
+def keys_as_written(kind: type[Spec]) -> dict[str, str]:
+    """Each key, with the field that holds it."""
+    if kind not in _KEYS_AS_WRITTEN:
+        _KEYS_AS_WRITTEN[kind] = {field.rstrip("_"): field for field in keys_of(kind)}
+    return _KEYS_AS_WRITTEN[kind]
 
 
 def _is_short(kind: type[Spec], given: object) -> bool:

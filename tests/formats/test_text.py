@@ -1,0 +1,16 @@
+import pytest
+
+from failsight.formats.text import decode
+
+SAMPLES = {
+    "cp1250": ["Řídicí deska, část č. 2", "Łącznik;Złącze;Przekaźnik", "Tűzjelző", "Měnič DC/DC", "Paměť RAM"],
+    "cp1252": ["Relais für Größe", "Résistance à côté", "Señal", "Sikring på brønd", "Température (°C) µF"],
+    "cp1251": ["Реле;Резистор"],
+}
+
+
+@pytest.mark.parametrize(("page", "text"), [(page, text) for page, texts in SAMPLES.items() for text in texts])
+def test_a_legacy_code_page_is_recognised_and_named(page, text):
+    warnings = []
+    assert decode(text.encode(page), "parts.csv", lambda _, message: warnings.append(message)) == text
+    assert page in warnings[0]
