@@ -37,6 +37,12 @@ def test_rows_continue_their_item_and_ratios_are_checked():
     assert "f.csv:2: FMECA 'f': the mode ratios of 'A' add up to 0.9" in warnings
 
 
+def test_a_further_cause_adds_no_rate_and_a_modes_own_rate_is_not_shared():
+    result, _ = sheet("Item,Mode,Cause,S,O,D,Rate (1/h),Time\nA,open,wear,5,2,2,3,1\n,,dirt,,4,2,,\n")
+    assert ([mode.rpn for mode in result.modes], result.items["A"].criticality) == ([40, 20], 3)
+    assert sheet("Item,Mode,Rate (1/h)\nA,open,3\nA,short,\n")[0].items["A"].criticality is None
+
+
 def test_effects_are_the_modes_of_the_next_level():
     result, warnings = sheet("""
         Item,Assembly,Failure mode,Effect,Severity,Mode ratio,Effect probability,Rate (FPMH),Operating time (h)

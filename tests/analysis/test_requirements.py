@@ -68,9 +68,28 @@ def test_each_limit_is_judged_whatever_only_says(keys, value, margin):
     assert verdict.met == (margin >= 1)
 
 
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ("frequency_below: 0.01/yr", "frequency below 0.01/yr (1.14155e-06/h)"),
+        ("frequency_below: 1e-5/h", "frequency below 1e-5/h"),
+        ("mttf_above: 500", "MTTF above 500 h"),
+        ("availability_above: uptime", "mean availability above uptime (0.999)"),
+    ],
+)
+def test_a_limit_is_shown_as_written(keys, words):
+    assert verdict_on(f"of: plain, {keys}").requirement == words
+
+
 def test_truncating_the_cut_sets_changes_no_verdict():
     assert not verdict_on("of: triple, fault_tolerance_at_least: 3", only=["cut-sets"], max_order=1).met
     assert not verdict_on("of: triple, figure: cut_sets/count, at_most: 0", only=["cut-sets"], max_order=1).met
+
+
+@pytest.mark.parametrize(("faults", "status"), [(1, "met"), (2, "undecided")])
+def test_fault_tolerance_without_a_diagram(monkeypatch, faults, status):
+    monkeypatch.setattr("failsight.analysis.fault_order.within_size", lambda attempt: None)
+    assert verdict_on(f"of: triple, fault_tolerance_at_least: {faults}").status == status
 
 
 def test_an_outcome_of_an_event_tree():

@@ -29,6 +29,11 @@ def test_order_two():
     assert (result.by_time.probability <= result.by_time.rule).all()
 
 
+def test_the_models_own_figure_leaves_faults_for_the_whole_time():
+    result, _ = run(2, "{rate: 1e-5/h, test_interval: 4 h}", count=2)
+    assert result.probability_at_limit == close(math.expm1(-0.0005) ** 2)
+
+
 def test_the_bound_stays_below_one_in_a_million():
     assert rule_figure(2, 2, 1e-3) == close(4.99376e-7, 1e-5)
     assert rule_figure(2, 1e9, 1e-3) == close(9.98501e-7, 1e-5)

@@ -29,24 +29,21 @@ def all_cut_sets(top: Top) -> CutSets:
 
 def lowest_order(top: Top, family: CutSets | None = None) -> Order:
     """A part that is solved as a chain counts for as many faults as it takes itself."""
-    singles = [_order_of(top, members) for members in single_causes(top.solution.logic.circuit, top.literal)]
-    best = min(singles, key=lambda order: order.upper, default=Order(math.inf, math.inf))
-    if best.upper == 0 or (best.upper == 1 and all(event.least_faults != 0 for event in top.events.values())):
-        return best
-    family = family or within_size(lambda: all_cut_sets(top))
     faults = [1 if event.least_faults is None else event.least_faults for event in top.solution.events]
+    family = family or within_size(lambda: all_cut_sets(top))
     if family is None:
+        singles = [_order_of(top, members) for members in single_causes(top.solution.logic.circuit, top.literal)]
+        best = min(singles, key=lambda order: order.upper, default=Order(math.inf, math.inf))
         # Every other cut set has two events at least.
-        return Order(min([sum(sorted(faults)[:2]), *(order.lower for order in singles)]), best.upper, best.witness)
-    if all(count == 1 for count in faults):
+        return best._replace(lower=min([sum(sorted(faults)[:2]), *(order.lower for order in singles)]))
+    if all(event.least_faults == 1 for event in top.solution.events):
         found = family.smallest(1)
     else:
-        weights = [0.99**count for count in faults]
+        # Of sets that may take equally few faults, one whose number is known comes first.
+        events = zip(faults, top.solution.events, strict=True)
+        weights = [0.99**count * (1 - 1e-6 * (event.least_faults is None)) for count, event in events]
         found = [members for _, members in family.most_probable(1, weights, weights)]
-    if not found:
-        return best
-    least = _order_of(top, found[0])
-    return least if least.upper <= best.upper else best._replace(lower=least.lower)
+    return _order_of(top, found[0]) if found else Order(math.inf, math.inf)
 
 
 def _order_of(top: Top, members: Sequence[int]) -> Order:

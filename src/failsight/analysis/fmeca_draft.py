@@ -9,7 +9,6 @@ from failsight.analysis.gates import top_of
 from failsight.analysis.result import Figures
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Top
-from failsight.engines.circuits import single_causes
 from failsight.lowering.architectures import Trace, generate
 from failsight.lowering.logic import BasicEvent, Logic
 from failsight.lowering.states import StateEvent
@@ -60,11 +59,12 @@ def draft(fmeca: Fmeca, run: Run) -> tuple[DraftMode, ...]:
 
 
 def _effects(fmeca: Fmeca, top: Top) -> dict[str, Effect]:
-    singles = single_causes(top.solution.logic.circuit, top.literal)
-    if singles == [()]:
+    family, events = all_cut_sets(top), top.solution.events
+    if 0 in family.by_order:
         raise fmeca.refusal(f"{top.name!r} is failed with no fault at all, so no mode has an effect on it", "of")
-    events, alone = top.solution.events, {members[0] for members in singles}
-    return {events[index].name: "alone" if index in alone else "with_others" for index in all_cut_sets(top).variables}
+    # A subsystem is one event, but may take several faults.
+    alone = {index for (index,) in family.smallest(family.by_order.get(1, 0)) if (events[index].least_faults or 1) == 1}
+    return {events[index].name: "alone" if index in alone else "with_others" for index in family.variables}
 
 
 def _mode(

@@ -8,7 +8,7 @@ from failsight.analysis.figures import dimension_of_figure, parts_for
 from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
 from failsight.analysis.sil import HIGH_DEMAND_LIMITS, LOW_DEMAND_LIMITS
-from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio
+from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio, spelt
 from failsight.model.element import Element
 from failsight.model.expression import Expression
 from failsight.model.graph import inputs_first
@@ -29,9 +29,8 @@ def judge(run: Run, results: Mapping[str, Result]) -> list[Verdict]:
     """The verdicts on the requirements in their order, then those that the results carry."""
     verdicts, skipped = [], list[Element]()
     for requirement in run.model.all(Requirement).values():
-        subjects = (
-            [requirement.of] if requirement.of else run.model.sections["event_trees"] if requirement.outcome else ()
-        )
+        trees = run.model.sections["event_trees"] if requirement.outcome else ()
+        subjects = [requirement.of] if requirement.of else trees
         if run.options.top is not None and any(name not in results for name in subjects):
             skipped.append(requirement)
             continue
@@ -110,11 +109,12 @@ class _Subject:
     def named_limit(self, key: str) -> Verdict:
         if key == "single_fault_tolerant":
             return self._fault_tolerance(1).replace(requirement="single-fault tolerant")
-        limit = self.run.values.number(getattr(self.requirement, key))
+        given: Expression = getattr(self.requirement, key)
+        limit = self.run.values.number(given)
         if key == "fault_tolerance_at_least":
             return self._fault_tolerance(int(limit))
         if key == "availability_above":
-            return self._availability(limit)
+            return self._availability(limit, given.text)
         if key.startswith("sil"):
             high = key != "sil_at_least"
             span = self._named_span("mean_frequency" if high else "mean_probability", "below")
@@ -123,7 +123,7 @@ class _Subject:
         relation: Relation = "below" if key.endswith("below") else "above"
         words = _WORDS.get(name, name.replace("_", " "))
         span = self._named_span(name, relation)
-        return self._explained(compare(words + self.within, self.folder + name, span, relation, limit))
+        return self._explained(compare(words + self.within, self.folder + name, span, relation, limit, given.text))
 
     def any_figure(self, figure: str, relation: Relation) -> Verdict:
         path = self.folder + figure
@@ -132,7 +132,8 @@ class _Subject:
         if wanted is not None and given is not None and wanted not in given:
             message = f"{relation} is {describe(given)}, but {figure} is {describe(frozenset({wanted}))}"
             raise self.requirement.refusal(message, relation)
-        return self._explained(compare(path, path, self._span(path, None), relation, self.run.values.number(limit)))
+        span = self._span(path, None)
+        return self._explained(compare(path, path, span, relation, self.run.values.number(limit), limit.text))
 
     def _dimension(self, limit: Expression) -> Dimension:
         model, known = self.run.model, dict[str, Dimension]()
@@ -167,12 +168,12 @@ class _Subject:
             return verdict.replace(reason=f"{verdict.reason}. {' '.join(self.at_hand.notes)}")
         return verdict
 
-    def _availability(self, limit: float) -> Verdict:
+    def _availability(self, limit: float, written: str) -> Verdict:
         down = self._named_span("mean_probability", "below")
         # Judged on the down time, whose digits an availability near 1 has lost.
         verdict = self._explained(compare("", "mean_probability", down, "below", round(1 - limit, 15)))
         return verdict.replace(
-            requirement=f"mean availability above {limit:.12g}",
+            requirement=f"mean availability above {spelt(limit, '', written, 10)}",
             path="availability",
             value=None if verdict.value is None else 1 - verdict.value,
             relation="above",

@@ -14,6 +14,10 @@ from failsight.analysis.run import Run
 from failsight.analysis.solution import Top
 from failsight.analysis.verdict import Span, Verdict, compare, decided
 from failsight.engines.quadrature import Array
+from failsight.lowering.laws.base import Law
+from failsight.lowering.laws.components import component_law
+from failsight.lowering.laws.table import LawTable
+from failsight.lowering.logic import BasicEvent
 from failsight.model.components import Behaviour
 from failsight.model.expression import Expression
 from failsight.model.problems import listing, suggestion
@@ -64,7 +68,7 @@ class SecondFaultResult(Result):
     dangerous_time: float | None = None
     hazard_rate: float | None = None
     probability_at_limit: float | None = None
-    """The model's own, `time` after a sound start."""
+    """The model's own, if faults are left for `time`."""
     probability: float
     components: Mapping[str, ComponentTime]
     by_count: ByCount | None = None
@@ -169,8 +173,16 @@ def _with_figures(check: SecondFault, top: Top, result: SecondFaultResult) -> Se
 
 
 def _own_probability(top: Top, times: Array) -> Array:
-    laws = top.solution.laws
+    """With the faults left as they are, which is what the rule's figure assumes too."""
+    laws = LawTable([_never_restored(event, top.run) for event in top.solution.events])
     return np.concatenate([top.diagram.probabilities(*laws.at(batch))[0][top.root] for batch in laws.batches(times)])
+
+
+def _never_restored(event: BasicEvent, run: Run) -> Law | None:
+    given = event.definition
+    if event.law is None or not event.law.restored or given is None or given.rate is None:
+        return event.law
+    return component_law(Behaviour(rate=given.rate, on_demand=given.on_demand), run.values)
 
 
 def _warn_of_weak_rules(check: SecondFault, result: SecondFaultResult, run: Run) -> None:

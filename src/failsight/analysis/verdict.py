@@ -45,13 +45,13 @@ def decided(requirement: str, met: bool, reason: str | None = None) -> Verdict:
     return Verdict(requirement=requirement, met=met, status="met" if met else "not met", reason=reason)
 
 
-def compare(words: str, path: str, span: Span, relation: Relation, limit: float) -> Verdict:
+def compare(words: str, path: str, span: Span, relation: Relation, limit: float, written: str = "") -> Verdict:
     """The verdict on a figure that `words` name. It is met only if all of `span` meets the limit."""
     lower, upper = (_settled(end, limit) for end in span[:2])
     ceiling = relation in ("below", "at_most")
     worse, better = (upper, lower) if ceiling else (lower, upper)
     holds, unit = _HOLDS[relation], unit_of_figure(path)
-    requirement = f"{words} {relation.replace('_', ' ')} {limit:.10g} {unit}".strip().replace(" /h", "/h")
+    requirement = f"{words} {relation.replace('_', ' ')} {spelt(limit, unit, written)}"
     verdict = decided(requirement, worse is not None and holds(worse, limit)).replace(
         path=path, value=worse, relation=relation, limit=limit, unit=unit or None, method=span.method
     )
@@ -66,6 +66,17 @@ def compare(words: str, path: str, span: Span, relation: Relation, limit: float)
     else:
         reason = f"the bounds {lower:.6g} and {upper:.6g} straddle the limit"
     return verdict.replace(status="undecided", reason=reason)
+
+
+def spelt(limit: float, unit: str, written: str, digits: int = 6) -> str:
+    """A limit as its author wrote it, with its value in hours or per hour where that is not plain to see."""
+    value = f"{limit:.{digits}g}{' ' * (unit == 'h')}{unit}"
+    try:
+        if float(written.removesuffix(unit)) == limit:
+            return written if written.endswith(unit) else f"{written}{' ' * (unit == 'h')}{unit}"
+    except ValueError:
+        pass
+    return f"{written} ({value})" if written else value
 
 
 def _settled(end: float | None, limit: float) -> float | None:

@@ -152,6 +152,7 @@ def test_numbers_in_doubt(cell, others):
         ("Part,Rate (FIT),Observed rate (FIT)\nA,5,3\n", "needs a catalogue weight"),
         ('Part,Rate (FIT)\n"A,5\nB,6\n', "p.csv:2: this row cannot be read"),
         ("Item,Severity,Rate (FIT)\nA,9,5\n", "no column headed Failure mode"),
+        ("Part,Rate (FIT),\nA,5,\nPart,Rate (FIT),Qty\nB,1,1\n", "row 3, column 'Rate (FIT)'"),
         ("a,b\n1,2\n", "no row has the headings"),
         ("", "the file is empty"),
     ],

@@ -60,9 +60,14 @@ class Headings:
         return len(keys) if len(keys) > 1 and all(keys.intersection(some) for some in self.layout.needs) else 0
 
     def row_in(self, sheet: Sheet) -> int | None:
-        """The place of the heading row."""
-        fits = [self.fit(row.cells) for row in sheet.rows[:HEADER_WITHIN]]
-        return fits.index(max(fits)) if any(fits) else None
+        """The place of the heading row: the one that names most columns before any figures follow."""
+        best, top = 0, None
+        for place, row in enumerate(sheet.rows[:HEADER_WITHIN]):
+            if (fit := self.fit(row.cells)) > best:
+                best, top = fit, place
+            elif top is not None and any(map(looks_like_number, row.cells)):
+                break
+        return top
 
     def fields(self, sheet: Sheet, top: int, warn: Callable[[Source, str], None]) -> list[Field]:
         cells, source = sheet.rows[top].cells, sheet.source(sheet.rows[top].number)

@@ -3,24 +3,16 @@
 from typing import Any
 
 from failsight.formats.tables.records import Records
+from failsight.model.expression import number
 from failsight.model.fmeca import HIGHEST_RATING, Mode
-
-# Worksheets give these once, and leave them out of the rows that continue the item or the mode.
-_OF_THE_ITEM = ("item", "assembly", "rate", "operating_time")
-_OF_THE_MODE = ("mode", "mode_ratio")
 
 
 def modes_of(records: Records) -> tuple[Mode, ...]:
     entries = records.entries()
     above: dict[str, Any] = {}
     for source, values in entries:
-        continues = all(values.get(key, above.get(key)) == above.get(key) for key in ("item", "assembly"))
-        if continues and "mode" not in values and "effect" in values:
-            values.update({key: above[key] for key in _OF_THE_MODE if key in above and key not in values})
-        elif continues and "mode" not in values and "cause" in values and "mode" in above:
-            values.update({key: above[key] for key in ("mode", "effect", "severity") if key in above} | values)
-        if continues:
-            values.update({key: above[key] for key in _OF_THE_ITEM if key in above and key not in values})
+        if all(values.get(key, above.get(key)) == above.get(key) for key in ("item", "assembly")):
+            _continue(values, above)
         if "item" not in values:
             records.fault(source, "item", "the item is missing")
         elif "mode" not in values:
@@ -31,3 +23,18 @@ def modes_of(records: Records) -> tuple[Mode, ...]:
         above = values
     records.finish()
     return tuple(Mode(source=source, **values) for source, values in entries)
+
+
+def _continue(values: dict[str, Any], above: dict[str, Any]) -> None:
+    """Worksheets leave out what a row shares with the one above: its item, and perhaps its mode."""
+    shared = ["item", "assembly", "operating_time"]
+    if "mode" not in values and "effect" in values:
+        shared += ["mode", "mode_ratio", "rate"]
+    elif "mode" not in values and "cause" in values:
+        shared += ["mode", "effect", "next_effect", "end_effect", "severity", "effect_probability"]
+        if "rate" in above and "rate" not in values:
+            # The row above has counted the whole mode.
+            values.setdefault("mode_ratio", number(0))
+    if "mode_ratio" in values:
+        shared.append("rate")
+    values.update({key: above[key] for key in shared if key in above and key not in values})

@@ -26,7 +26,7 @@ def view(result: SecondFaultResult) -> Iterator[Item]:
             Fact("Bound on a dangerous state", result.bound, remark="by the rule"),
             Fact("Estimate of a dangerous state", result.estimate, remark="by the rule; it is no bound"),
             Fact("Hazard rate", result.hazard_rate, "/h", lasting),
-            Fact("Probability at that time", result.probability_at_limit, remark="the model's own, from a sound start"),
+            Fact("Probability at that time", result.probability_at_limit, remark="the model's own, if faults are left"),
             Fact("Probability", result.probability, remark="the model's own, at the mission time"),
         ],
     )
@@ -40,7 +40,7 @@ def view(result: SecondFaultResult) -> Iterator[Item]:
         pairs = list(zip(counts.count.tolist(), counts.probability.tolist(), strict=True))
         yield Table("By number of components", ("Components", figure), pairs, brief=0)
     if (times := result.by_time) is not None:
-        lines = [Series("The model", times.time, times.probability)]
+        lines = [Series("The model, untested", times.time, times.probability)]
         lines += [] if times.rule is None else [Series(f"{figure} by the rule", times.time, times.rule, "dashed")]
         limited = result.time < math.inf
         marks = [Mark("x", result.time, "second-fault time")] if limited else []
