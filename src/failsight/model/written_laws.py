@@ -30,7 +30,7 @@ def expression_for(law: Behaviour) -> Expression | None:
         if not causes:
             return None
         failed = [call("weibull", cause.scale, cause.shape, cause.location or _ZERO, TIME) for cause in causes]
-        return _either(*([law.on_demand] if law.on_demand else []), *failed)
+        return either(*([law.on_demand] if law.on_demand else []), *failed)
     if law.test_interval is not None:
         return _tested(law, law.rate, law.test_interval)
     repair_rate = call("div", 1, law.repair_time) if law.repair_time else law.repair_rate
@@ -39,7 +39,7 @@ def expression_for(law: Behaviour) -> Expression | None:
     return call("glm", law.on_demand or _ZERO, law.rate, repair_rate or _ZERO, TIME)
 
 
-def _either(*chances: Expression) -> Expression:
+def either(*chances: Expression) -> Expression:
     """That any of some independent events occurs, as a sum that keeps the digits of a small result."""
     if len(chances) == 1:
         return chances[0]
@@ -55,7 +55,7 @@ def _tested(law: Behaviour, whole_rate: Expression, interval: Expression) -> Exp
     rate = call("mul", law.test_coverage, whole_rate) if law.test_coverage else whole_rate
     first = law.first_test or interval
     on_demand = [law.on_demand] if law.on_demand else []
-    failed = _either(*on_demand, call("periodic_test", rate, interval, first, TIME))
+    failed = either(*on_demand, call("periodic_test", rate, interval, first, TIME))
     elapsed = call("sub", TIME, first)
     tests = call("ceil", call("div", elapsed, interval))
     age = call("sub", elapsed, call("mul", call("sub", tests, 1), interval))
@@ -64,12 +64,12 @@ def _tested(law: Behaviour, whole_rate: Expression, interval: Expression) -> Exp
         return call("and", call("gt", TIME, first), call("le", age, delay))
 
     if law.repair_time:
-        found = _either(*on_demand, call("exponential", rate, call("if", call("gt", tests, 1), interval, first)))
-        failed = call("if", within(law.repair_time), _either(found, failed), failed)
+        found = either(*on_demand, call("exponential", rate, call("if", call("gt", tests, 1), interval, first)))
+        failed = call("if", within(law.repair_time), either(found, failed), failed)
     if law.test_duration:
         failed = call("if", within(law.test_duration), 1, failed)
     if law.test_coverage:
-        failed = _either(failed, call("exponential", call("mul", call("sub", 1, law.test_coverage), whole_rate), TIME))
+        failed = either(failed, call("exponential", call("mul", call("sub", 1, law.test_coverage), whole_rate), TIME))
     return failed
 
 

@@ -48,6 +48,7 @@ components:
   crew: {probability: 0.1}
   spare: {probability: 0.3}
 house_events: {out: false}
+groups: {train: [p1, v 1], both pumps: [p1, p2]}
 common_cause:
   pumps: {members: [p1, p2], beta: 0.1}
   valves: {members: [v 1, v 2, v 3], mgl: [0.1, 0.3]}
@@ -185,3 +186,11 @@ def test_public_models_keep_their_figures_in_both_formats(name, tmp_path):
     before = all_figures(source, only="probability,cut-sets")
     for path in (tmp_path / "direct.yaml", there_and_back(source, tmp_path)[1]):
         assert all_figures(path, only="probability,cut-sets") == pytest.approx(before, rel=1e-9, abs=0)
+
+
+def test_a_predicted_rate_becomes_a_parameter(tmp_path):
+    (tmp_path / "parts.csv").write_bytes((CASES / "timer.csv").read_bytes())
+    text = "predictions: {board: {table: parts.csv}}\ncomponents: {a: {rate: board}}\ngates: {top: a}"
+    source, _, back, warnings = there_and_back(text, tmp_path)
+    assert results_of(back)["top"].probability == close(results_of(source)["top"].probability)
+    assert "only the rates are kept" in warnings[-1]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from functools import partial
-from itertools import count, takewhile
 from typing import Any
 
 from failsight.formats.open_psa.nodes import Node
@@ -179,8 +178,7 @@ def _path(trail: Trail, library: Library, end: Node) -> Path:
 
 
 def _sequence(end: Node, paths: list[Path], outcomes: list[str] | None) -> Sequence:
-    noted = takewhile(bool, (end.own(f"outcome-{place}") or "" for place in count(1)))
-    outcome = tuple(dict.fromkeys(outcomes or noted))
+    outcome = tuple(dict.fromkeys(outcomes or end.own_list("outcome")))
     keys: dict[str, Any] = {"paths": tuple(paths)} if paths[1:] else dict(paths[0].entries())
     return Sequence(
         label=end.label, source=end.source, outcome=outcome if outcome[1:] else next(iter(outcome), None), **keys

@@ -64,6 +64,13 @@ class Node:
                         return each.attributes["value"]
         return None
 
+    def own_list(self, key: str) -> list[str]:
+        """The values of such attributes that are numbered: key-1, key-2 and so on."""
+        values: list[str] = []
+        while (value := self.own(f"{key}-{len(values) + 1}")) is not None:
+            values.append(value)
+        return values
+
     def only(self, what: str) -> "Node":
         body = self.body
         if len(body) != 1:

@@ -8,7 +8,7 @@ from failsight.formats.open_psa.nodes import Loader, Node
 from failsight.formats.open_psa.terms import OUTSIDE, UNSCALED_UNITS, Terms
 from failsight.formats.reading import Reading
 from failsight.model.components import Component
-from failsight.model.element import Element, HouseEvent, Parameter
+from failsight.model.element import Element, Group, HouseEvent, Parameter
 from failsight.model.expression import PROBABILITY
 from failsight.model.graph import LoopError, inputs_first
 from failsight.model.late import resolve
@@ -76,9 +76,14 @@ class Reader(Terms):
         if (hours := root.own("mission-time")) is not None:
             set_header("mission_time", self.noted(hours, root), root.source)
         if (tops := root.own("top")) is not None:
-            uses = [Node("event", {"name": name}, root.file, root.line) for name in tops.split()]
-            self.tops += [self.events.find(use, None, OUTSIDE).name for use in uses]
+            self.tops += self._listed(tops, root)
             set_header("top", tuple(self.tops), root.source)
+        for name, members in zip(root.own_list("group"), root.own_list("members"), strict=False):
+            self.elements.append(Group(name=name, members=self._listed(members, root), source=root.source))
+
+    def _listed(self, identifiers: str, owner: Node) -> tuple[str, ...]:
+        uses = [Node("event", {"name": name}, owner.file, owner.line) for name in identifiers.split()]
+        return tuple(self.events.find(use, None, OUTSIDE).name for use in uses)
 
     def _define(self, node: Node, scope: Scope) -> None:
         kind = _KINDS[node.tag]

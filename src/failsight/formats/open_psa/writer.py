@@ -9,7 +9,7 @@ from failsight.model.alignments import Alignment
 from failsight.model.common_cause import CommonCause
 from failsight.model.components import Component
 from failsight.model.definitions import Definitions
-from failsight.model.element import Element, HouseEvent, Parameter
+from failsight.model.element import Element, Group, HouseEvent, Parameter
 from failsight.model.event_trees import EventTree
 from failsight.model.expression import Expression
 from failsight.model.logic import Block
@@ -54,7 +54,10 @@ class Writer(Speller):
                 )
                 self._warn(model.header_sources.get("mission_time"), message)
         tops = None if model.top is None else " ".join(self.events[name] for name in model.top) or " "
-        return description(model.title, {"mission-time": time, "top": tops})
+        notes = {"mission-time": time, "top": tops}
+        for place, (name, group) in enumerate(model.all(Group).items(), 1):
+            notes |= {f"group-{place}": name, f"members-{place}": " ".join(self.events[each] for each in group.members)}
+        return description(model.title, notes)
 
     def _frequency(self, tree: EventTree) -> str | None:
         return None if tree.frequency is None else self._note(tree.frequency, tree, f"{tree.name}_frequency")

@@ -11,19 +11,20 @@ from failsight.lowering.flatten.gates import Flattener, is_plain_group
 from failsight.model.alignments import Alignment
 from failsight.model.common_cause import CommonCause
 from failsight.model.definitions import Definitions
-from failsight.model.element import Element, Parameter
+from failsight.model.element import Element, Group, Parameter
 from failsight.model.event_trees import EventTree, Path, Sequence, Switched, Walk
 from failsight.model.graph import inputs_first
 from failsight.model.late import resolve
 from failsight.model.logic import OPERATORS, Gate
 from failsight.model.problems import ModelError, Problem, Source, listing, refusal
 from failsight.model.record import FrozenMap
+from failsight.model.sections import LISTED
 from failsight.model.substitutions import Substitution
 
 Warn = Callable[[Source | None, str], None]
 
 _LOGIC = ("components", "house_events", "gates", "blocks")
-_HELD = (*_LOGIC, "parameters", "common_cause", "substitutions", "alignments", "event_trees")
+_HELD = (*_LOGIC, "parameters", "groups", "common_cause", "substitutions", "alignments", "event_trees")
 
 
 def for_open_psa(model: Definitions, budget: Budget, warn: Warn) -> Definitions:
@@ -42,6 +43,7 @@ def for_open_psa(model: Definitions, budget: Budget, warn: Warn) -> Definitions:
         *model.all(Alignment).values(),
         *_event_trees(model, flattener, warn),
     ]
+    others += [group for group in map(flattener.group, model.all(Group).values()) if group.members]
     tops = list(map(flattener.name_of, tops))
     roots = [*tops, *map(flattener.name_of, model.replace(top=None).tops())]
     elements = _without_orphans([*flattener.elements, *others], roots)
@@ -58,22 +60,24 @@ def _names(names: Iterable[str]) -> str:
 def _held(model: Definitions, tops: Iterable[str], warn: Warn) -> Definitions:
     """`model` without the sections that the format lacks, provided that no gate or event tree depends on them."""
     kept = [element for element in model.elements if element.section in _HELD]
-    used = {name for element in kept for name in element.inputs()} | {*tops} & model.sections.get(
-        "components", {}
-    ).keys()
+    used = {name for element in kept for name in element.inputs()}
+    used.update(name for name in tops if name in model.sections.get("components", ()))
     problems = [problem for element in model.elements for problem in _obstacles(element, used)]
     if problems:
         raise ModelError(problems)
     for section, elements in model.sections.items():
-        if section == "predictions":
-            warn(None, f"the predictions are written as parameters, without their parts: {_names(elements)}")
-            kept += [
-                Parameter(name=name, label=each.label, source=each.source, value=model.quantity(name))
-                for name, each in elements.items()
-            ]
-        elif section not in _HELD:
-            listed = "" if section == "requirements" else f": {_names(elements)}"
-            warn(next(iter(elements.values())).source, f"Open-PSA cannot hold {section}, which are left out{listed}")
+        if section in _HELD:
+            continue
+        # A prediction or a target can stand for a rate in expressions.
+        figures = [
+            Parameter(name=name, label=each.label, source=each.source, value=value)
+            for name, each in elements.items()
+            if name not in model.sections.get("parameters", ()) and (value := each.as_quantity(model)) is not None
+        ]
+        kept += figures
+        fate = "of which only the rates are kept, as parameters" if figures else "which are left out"
+        listed = "" if section in LISTED else f": {_names(elements)}"
+        warn(next(iter(elements.values())).source, f"Open-PSA cannot hold {section}, {fate}{listed}")
     return model.replace(elements=tuple(kept))
 
 

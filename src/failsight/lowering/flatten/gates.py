@@ -14,7 +14,7 @@ from failsight.lowering.states import StateEvent
 from failsight.model.common_cause import CommonCause
 from failsight.model.components import Behaviour, Component
 from failsight.model.definitions import Definitions
-from failsight.model.element import Element, HouseEvent
+from failsight.model.element import Element, Group, HouseEvent
 from failsight.model.expression import Expression, QuantityError, call
 from failsight.model.functions import FUNCTIONS
 from failsight.model.graph import inputs_first
@@ -86,6 +86,8 @@ class Flattener:
         self._logic = Logic(model.replace(elements=tuple(elements)), Values(model), Lowered(budget, warn, {}), [])
         self._terms: dict[int, Term] = {}
         """What stands for each literal that has been read back."""
+        self._failing: dict[str, tuple[str, ...]] = {}
+        """The components that each new event fails."""
         self._hints: dict[int, str] = {}
         """Telling names for the gates of some literals."""
         self._unnamed: list[str] = []
@@ -105,6 +107,14 @@ class Flattener:
     def elements(self) -> list[Element]:
         """In the model's own order, followed by those that were made."""
         return [*(self._elements[each.name] for each in self._model.elements if each.is_input), *self._made]
+
+    def group(self, group: Group) -> Group:
+        """With the events that stand for its members."""
+        members = set(group.members)
+        events = [each.name for each in self.elements if isinstance(each, Component)]
+        return group.replace(
+            members=tuple(name for name in events if members.issuperset(self._failing.get(name, [name])))
+        )
 
     def name_of(self, name: str) -> str:
         return self._aliases.get(name, name)
@@ -204,7 +214,9 @@ class Flattener:
         if origin.name in self._grouped:
             raise origin.refusal("copies are independent, but it is a member of a common-cause group")
         name = event.name if event.name == origin.name else self._names.new(event.name)
-        kind = origin.type if isinstance(origin, Component) else None
+        self._failing[name] = event.components
+        kinds = {getattr(self._model.named[each], "type", None) for each in event.components}
+        kind = kinds.pop() if len(kinds) == 1 else None
         probability = _probability(event.definition, event.name, event.source)
         if isinstance(event, StateEvent) and event.definition and event.definition.probability and probability:
             probability = (
