@@ -87,8 +87,8 @@ architectures:
       vote_A: &voter {vote: 2, of: [high_A, high_B, high_C], logic: adaptive, degrade: toward_action, runs_on: CPU_A}
       vote_B: {<<: *voter, runs_on: CPU_B}
       vote_C: {<<: *voter, runs_on: CPU_C}
-      # Relay contacts know nothing of a signal's status, so this vote is a normal one.
-      trip: {vote: 2, of: [vote_A, vote_B, vote_C], runs_on: Trip}
+      # Relay contacts cannot leave a train out. `active` just passes the status on, as the alarms do.
+      trip: {vote: 2, of: [vote_A, vote_B, vote_C], logic: active, runs_on: Trip}
     output: trip
     failure: masking
   spurious_trip:

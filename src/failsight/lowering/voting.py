@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from failsight.engines.boolean.circuit import Circuit
+from failsight.engines.boolean.circuit import AND, FALSE, Circuit
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.logic import Formula
 
@@ -27,11 +27,31 @@ def vote(count: int, inputs: Sequence[Signal], logic: str, threshold: str, circu
         return Signal(circuit.at_least(count, failed))
     if logic == "active":
         return Signal(circuit.at_least(count, failed), circuit.at_least(count, detected))
-    hidden = [undetected(each, circuit) for each in inputs]
-    none_left = circuit.all_of(detected)
+    # What fails every input fails the vote. With that set aside, like voters behind different cards are one gate.
+    common_failed, failed = _common_causes(failed, circuit)
+    common_detected, detected = _common_causes(detected, circuit)
+    hidden = [circuit.all_of((one, -other)) for one, other in zip(failed, detected, strict=True)]
+    none_left = circuit.any_of((common_detected, circuit.all_of(detected)))
     if threshold == "kept":
         # u ≥ min(k, n − d) is u ≥ k, or no input sound.
-        return Signal(circuit.any_of((circuit.at_least(count, hidden), circuit.all_of(failed))), none_left)
-    # u ≥ max(1, k − d) is u ≥ 1 and d + u ≥ k.
-    outvoted = circuit.all_of((circuit.any_of(hidden), circuit.at_least(count, failed)))
-    return Signal(circuit.any_of((outvoted, none_left)), none_left)
+        outvoted = circuit.any_of((circuit.at_least(count, hidden), circuit.all_of(failed)))
+    else:
+        # u ≥ max(1, k − d) is u ≥ 1 and d + u ≥ k; or no input sound.
+        enough = circuit.all_of((circuit.any_of(hidden), circuit.at_least(count, failed)))
+        outvoted = circuit.any_of((enough, circuit.all_of(failed)))
+    return Signal(circuit.any_of((common_failed, common_detected, outvoted)), none_left)
+
+
+def _common_causes(literals: list[int], circuit: Circuit) -> tuple[int, list[int]]:
+    """The OR of the terms that all `literals` have, and what remains of each."""
+    terms = [_terms(literal, circuit) for literal in literals]
+    common = set(terms[0]).intersection(*terms[1:])
+    if not common or len(literals) == 1:
+        return FALSE, literals
+    rest = [circuit.any_of(term for term in each if term not in common) for each in terms]
+    return circuit.any_of(term for term in terms[0] if term in common), rest
+
+
+def _terms(literal: int, circuit: Circuit) -> list[int]:
+    kind, _, inputs = circuit.nodes[abs(literal)]
+    return [-each for each in inputs] if kind == AND and literal < 0 else [literal]

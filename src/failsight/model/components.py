@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 SOUND, FAILED, DETECTED, UNDETECTED, ANY = "sound", "failed", "detected", "undetected", "any"
 """The names of states that every signal knows."""
+MAX_STATES = 200
 ROUNDING = 1e-12
 """How far above 1 probabilities may add up, as 0.1 + 0.2 + 0.7 can."""
 
@@ -155,6 +156,8 @@ class Behaviour(LifeKeys):
         total = math.fsum(checker.values.number(state.probability, 0.0) for state in states.values())
         if not states:
             checker.error(self, "states", "states needs at least one entry, as in {open: 0.01, short: 0.002}")
+        elif len(states) > MAX_STATES:
+            checker.error(self, "states", f"it has {len(states):,} states, and the limit is {MAX_STATES}")
         elif any(rated) != all(rated):
             checker.error(self, "states", "give every state a probability, or every state a rate")
         elif total > 1 + ROUNDING:

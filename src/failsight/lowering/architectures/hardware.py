@@ -28,8 +28,11 @@ class Units:
     def rules(self, unit: str) -> Rules:
         return self.rule_base[self.hardware[unit].type]
 
-    def title(self, unit: str) -> str:
-        return f"{unit} ({self.hardware[unit].label or self.rules(unit).label or self.hardware[unit].type})"
+    def _label(self, unit: str) -> str:
+        return self.hardware[unit].label or self.rules(unit).label or self.hardware[unit].type
+
+    def _title(self, unit: str) -> str:
+        return f"{unit} ({self._label(unit)})"
 
     def linked(self, unit: str, type_name: str) -> list[str]:
         if unit not in self._by_type:
@@ -67,7 +70,7 @@ class Units:
         parts = (*self._prefixes[unit], name, *((channel,) if mode.per_channel and channel is not None else ()))
         component = Component(
             name=".".join(parts),
-            label=f"{self.title(unit)}{'' if channel is None else f', channel {channel}'}: {mode.label or name}",
+            label=f"{self._label(unit)}{'' if channel is None else f', channel {channel}'}: {mode.label or name}",
             type=self.hardware[unit].type,
             **{key: value for key, value in vars(mode).items() if key in Behaviour.fields},
         )
@@ -90,7 +93,7 @@ class Units:
                 for name, mode in self.modes(other)
                 if mode.spreads and mode.linked_to == self.hardware[unit].type
             ]
-            label, trace = f"{self.title(unit)} fails", Trace(rule="modes", unit=unit)
+            label, trace = f"{self._title(unit)} fails", Trace(rule="modes", unit=unit)
             self._own[unit] = self._either(causes, self.draft.name("modes", unit), label, trace)
         return self._own[unit]
 
@@ -131,7 +134,7 @@ class Units:
                 causes += [
                     cause for each in linked for cause in self._own_modes(each) + self.of_channel(each, dependent)
                 ]
-        label = f"{self.title(unit)} fails, or loses what it depends on"
+        label = f"{self._title(unit)} fails, or loses what it depends on"
         return self._either(causes, self.draft.name("unit", unit), label, Trace(rule="depends_on", unit=unit))
 
     def _too_few(self, unit: str, support: Support, linked: list[str]) -> str:
@@ -141,7 +144,7 @@ class Units:
                 draft.gate(
                     draft.name("unit", unit, "from", each),
                     any_of(self._whole[each] + self.of_channel(each, unit)),
-                    f"{unit} loses {self.title(each)}",
+                    f"{unit} loses {self._title(each)}",
                     Trace(rule="support", unit=unit),
                     source,
                 )

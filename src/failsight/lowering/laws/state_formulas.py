@@ -6,14 +6,12 @@ from failsight.model.components import DETECTED, UNDETECTED, Behaviour
 from failsight.model.expression import TIME, Expression, call, number
 from failsight.model.lives import Weibull
 from failsight.model.maths import SAME_INSTANT
-
-MAX_STATES_SPELT = 200
-"""Each state's expression names all earlier ones, so their size grows with the square of this."""
+from failsight.model.written_laws import either
 
 
 def conditional_chances(behaviour: Behaviour, states: Sequence[str]) -> list[Expression] | None:
     """The chance of each of `states`, given that no earlier one holds. None if no expression gives its life."""
-    if behaviour.given("lognormal", "gamma") or len(states) > MAX_STATES_SPELT:
+    if behaviour.given("lognormal", "gamma"):
         return None
     chances = behaviour.state_probabilities or _aged(behaviour)
     conditional = [chances[state] for state in states[:1]]
@@ -65,9 +63,4 @@ def _distribution(behaviour: Behaviour, age: Expression) -> Expression:
         return behaviour.probability
     if behaviour.rate is not None:
         return call("exponential", behaviour.rate, age)
-    causes = list(map(weibull, [behaviour.weibull] if behaviour.weibull else behaviour.bathtub or ()))
-    # Each cause strikes if no earlier one has, which keeps the digits that 1 − Π(1 − F) would lose.
-    firsts = [
-        call("mul", cause, *(call("sub", 1, each) for each in causes[:place])) for place, cause in enumerate(causes)
-    ]
-    return causes[0] if len(causes) == 1 else call("min", 1, call("add", *firsts[1:], causes[0]))
+    return either(*map(weibull, [behaviour.weibull] if behaviour.weibull else behaviour.bathtub or ()))

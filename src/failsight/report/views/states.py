@@ -4,13 +4,16 @@ from collections.abc import Iterator, Mapping
 
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.states import StateFigures
+from failsight.model.components import DETECTED, UNDETECTED
 from failsight.report.content import Fact, Facts, Item, Panel, Plot, Series, Table
 from failsight.report.views.gates import cut_set_items
 
 
 def view(result: GateResult) -> Iterator[Item]:
-    if result.by_state:
-        yield from _state_items(result.by_state)
+    states = result.by_state or {}
+    # Where nothing is ever detected, the figures of the whole say it all.
+    if states and not (states.keys() == {DETECTED, UNDETECTED} and _never_occurs(states[DETECTED])):
+        yield from _state_items(states)
     if (share := result.testability) is not None:
         yield Facts(
             "Testability: the detectable share of failure modes",
@@ -19,6 +22,10 @@ def view(result: GateResult) -> Iterator[Item]:
                 Fact("By rate", share.by_rate, remark=f"of the {share.modes_with_rate:,} that have a rate"),
             ],
         )
+
+
+def _never_occurs(state: StateFigures) -> bool:
+    return not (state.probability or state.max_probability or state.figure("cut_sets/count"))
 
 
 def _state_items(states: Mapping[str, StateFigures]) -> Iterator[Item]:
