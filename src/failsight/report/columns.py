@@ -18,10 +18,6 @@ class Column(NamedTuple):
     styles: Sequence[str] = ()
 
     @property
-    def widest(self) -> int:
-        return max(map(_length, (self.heading, *self.cells)))
-
-    @property
     def narrowest(self) -> int:
         words = [*re.findall(r"[^ -]+-?", self.heading), *(word for cell in self.cells for word in cell.split())]
         least = min(max(map(_length, words), default=0), _LONGEST_WORD)
@@ -71,10 +67,14 @@ def laid_out(columns: Sequence[Column], width: int) -> list[list[tuple[str, str]
 def _widths(columns: Sequence[Column], widths: list[int], width: int) -> list[int]:
     """Share out the spare room: first to the cells, then to the headings."""
     spare = width - sum(widths) - _GAP * len(widths)
-    for wanted in ([max(map(_length, each.cells)) for each in columns], [each.widest for each in columns]):
-        while spare > 0 and (short := [place for place, most in enumerate(wanted) if widths[place] < most]):
-            widths[min(short, key=widths.__getitem__)] += 1
-            spare -= 1
+    wanted = [max(map(_length, each.cells)) for each in columns]
+    while spare > 0 and (short := [place for place, most in enumerate(wanted) if widths[place] < most]):
+        widths[min(short, key=widths.__getitem__)] += 1
+        spare -= 1
+    for place, column in enumerate(columns):
+        if 0 < (lack := _length(column.heading) - widths[place]) <= spare:
+            widths[place] += lack
+            spare -= lack
     return widths
 
 

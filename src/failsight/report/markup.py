@@ -108,8 +108,8 @@ class Typesetter:
         if not used:
             return Markup("")
         places = used[:_MOST_COLUMNS]
-        numeric = [any(is_number(row[place]) for row in rows) for place in places]
-        digits = 6 if sum(numeric) <= 4 else 4
+        columns = [(table.columns[place], any(is_number(row[place]) for row in rows)) for place in places]
+        digits = 6 if sum(is_numeric for _, is_numeric in columns) <= 4 else 4
         total = max(table.total or 0, len(table.rows))
         remarks = [f"This table shows the first {len(rows):,} of {shown(total)} rows."] * (len(rows) < total)
         remarks += [f"It leaves out {counted(len(used) - len(places), 'column')}."] * (len(places) < len(used))
@@ -118,8 +118,11 @@ class Typesetter:
         return Markup(
             self._macros.table(
                 title=table.title,
-                columns=[(table.columns[place], flag) for place, flag in zip(places, numeric, strict=True)],
-                rows=[[_cell(row[place], digits, table.columns[place]) for place in places] for row in rows],
+                columns=columns,
+                rows=[
+                    [_cell(row[place], digits, *column) for place, column in zip(places, columns, strict=True)]
+                    for row in rows
+                ],
                 remark=" ".join(remarks),
                 folded=not table.brief and (len(rows) > _FOLDED_ABOVE or not self.interactive),
                 interactive=self.interactive,
@@ -179,10 +182,10 @@ class Typesetter:
         return Markup(self._macros.result(name, result, kind_of(result), Markup("").join(parts), anchor))
 
 
-def _cell(value: Cell, digits: int, column: str) -> tuple[str, str]:
+def _cell(value: Cell, digits: int, column: str, is_numeric: bool) -> tuple[str, str]:
     """Its text and its class."""
     text = _text(value, digits)
-    if is_number(value):
+    if is_number(value) or (is_numeric and len(text) < 16):
         return (text.replace("inf", "∞") if isinstance(value, float) and math.isinf(value) else text), "n"
     if column == "Verdict" and text in _VERDICTS:
         return text, _VERDICTS[text]

@@ -17,7 +17,7 @@ from failsight.report.diagrams.scene import ACCENT, FAINT, INK
 from failsight.report.text import printable, shown
 
 Array = NDArray[np.float64]
-MOST_POINTS, MOST_BARS, MOST_SERIES, MOST_MARKS = 3000, 40, 12, 300
+MOST_POINTS, MOST_BARS, MOST_SERIES, MOST_MARKS, MOST_TEETH = 3000, 40, 12, 300, 200
 
 _COLOURS = (ACCENT, "#c4570f", "#1c7c54", "#7b3f9e", "#a3231b", "#5b6770")
 _DASHES: tuple[Any, ...] = ("-", (0, (6, 2)), (0, (1.2, 1.4)), (0, (7, 2, 1.2, 2)), (0, (3, 1.5)))
@@ -36,7 +36,9 @@ def has_bars(panel: Panel) -> bool:
 
 
 def has_data(panel: Panel) -> bool:
-    return any(_drawable(_numbers(series.y), panel.y_log).any() for series in panel.series)
+    """Zeros alone leave nothing to see."""
+    values = (np.nan_to_num(_numbers(series.y)) for series in panel.series[:MOST_SERIES])
+    return any((each > 0).any() if panel.y_log else each.any() for each in values)
 
 
 def height_of(panel: Panel, among: int) -> float:
@@ -51,7 +53,7 @@ def height_of(panel: Panel, among: int) -> float:
 def draw_panel(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
     """Returns the entries for its legend."""
     entries = _bars(axes, panel) if has_bars(panel) else _curves(axes, panel)
-    if len(panel.series) == 1:
+    if len(entries) == 1 and (has_bars(panel) or entries[0][1].lower() in f"q {panel.y_title.lower()}"):
         entries = []
     elif len(panel.series) > MOST_SERIES:
         entries.append((axes.plot([], [], " ")[0], f"({len(panel.series) - MOST_SERIES:,} more are not drawn)"))
@@ -94,7 +96,7 @@ def thinned(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _curves(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
-    entries = [(_curve(axes, each, place), name_of(each.name)) for place, each in enumerate(panel.series[:MOST_SERIES])]
+    entries = [_curve(axes, each, place) for place, each in enumerate(panel.series[:MOST_SERIES])]
     axes.set_xlabel(name_of(panel.x_title))
     axes.set_ylabel(textwrap.fill(name_of(panel.y_title), 34))
     axes.grid(True)
@@ -118,16 +120,33 @@ def _limit(axes: Axes, panel: Panel) -> None:
         axes.set_ylim(0, 1.06 * max([high, *levels]) or 1)
 
 
-def _curve(axes: Axes, series: Series, place: int) -> Any:
+def _curve(axes: Axes, series: Series, place: int) -> tuple[Any, str]:
     colour, x, y = _COLOURS[place % len(_COLOURS)], _numbers(series.x), _numbers(series.y)
+    name, hatch = name_of(series.name), _HATCHES[place % len(_HATCHES)]
     if series.style == "histogram":
-        return axes.stairs(np.nan_to_num(y), x, fill=True, fc=colour + "55", ec=colour, lw=1, hatch=_HATCHES[place % 5])
-    x, y = thinned(x, y)
+        return axes.stairs(np.nan_to_num(y), x, fill=True, fc=colour + "55", ec=colour, lw=1, hatch=hatch), name
     if series.style == "points" or np.isfinite(y).sum() == 1:
-        return axes.plot(x, y, _MARKERS[place % len(_MARKERS)], color=colour, ms=5, zorder=4)[0]
+        return axes.plot(*thinned(x, y), _MARKERS[place % len(_MARKERS)], color=colour, ms=5, zorder=4)[0], name
     dashes = _DASHES[(place or series.style == "dashed") % len(_DASHES)]
+    if _teeth(y) > MOST_TEETH and (np.diff(x) >= 0).all():
+        band = axes.fill_between(*_envelope(x, y), step="post", fc=colour + "40", ec=colour, ls=dashes, lw=1.2)
+        return band, f"{name}: its range, as the teeth are too fine to draw"
     steps = "steps-post" if series.style == "steps" else "default"
-    return axes.plot(x, y, color=colour, ls=dashes, lw=1.5 if len(x) < 1500 else 0.9, drawstyle=steps)[0]
+    return axes.plot(*thinned(x, y), color=colour, ls=dashes, lw=1.5, drawstyle=steps)[0], name
+
+
+def _teeth(y: Array) -> int:
+    """How often it falls, by enough to be seen, after a rise."""
+    changes = np.nan_to_num(np.diff(y))
+    rising = changes[np.abs(changes) > 1e-3 * np.nan_to_num(y).max(initial=0)] > 0
+    return int((rising[:-1] & ~rising[1:]).sum())
+
+
+def _envelope(x: Array, y: Array) -> tuple[Array, Array, Array]:
+    """Times, with the least and the greatest value from each to the next."""
+    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], MOST_TEETH // 2, endpoint=False)))
+    lows, highs = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
+    return np.append(x[starts], x[-1]), np.append(lows, lows[-1]), np.append(highs, highs[-1])
 
 
 def _scale(axes: Axes, axis: Axis, log: bool) -> None:
@@ -135,7 +154,7 @@ def _scale(axes: Axes, axis: Axis, log: bool) -> None:
         low, high = axis.get_view_interval()
         size, span = max(abs(low), abs(high)), abs(high - low)
         if log:
-            return shown(float(value), 6)
+            return shown(round(value) if 1000 <= value < 1e6 and value == round(value) else float(value))
         if abs(value) < span * 1e-9:
             return "0"
         digits = 4 + max(0, math.ceil(math.log10(size / span)))

@@ -45,6 +45,7 @@ def _lines(outcome: Outcome, width: int) -> Iterator[Line]:
         fits = sum(len(text) for text, _ in last) + len(about) + 2 <= width
         yield from [*lines, [*last, (f"  {about}", "dim")]] if fits else [*lines, last, [(about, "dim")]]
         yield from _items(view(result), width)
+        yield from [[]] * bool(result.notes)
         for note in result.notes:
             yield from _paragraph(f"Note: {note}", "yellow", width)
     if outcome.requirements:

@@ -12,6 +12,7 @@ from failsight.report.diagrams.lettering import Card, card, chance
 from failsight.report.text import shown
 
 BOX_WIDTH = 118
+MOST_BOXES = 10_000
 _BLOCKS = frozenset(name for name, operator in OPERATORS.items() if operator.section == "blocks")
 
 
@@ -63,6 +64,7 @@ class Binder:
         self.shown: set[str] = set()
         self.notes: list[str] = []
         self.left_out = False
+        self._boxes = 0
         self._values = Values(model)
 
     def part(self, name: str) -> Part:
@@ -85,7 +87,7 @@ class Binder:
     def sheet_of(self, part: Part, asking: int | None = None) -> int | None:
         """The sheet that shows `part`, a new one if need be. None once the sheets have run out."""
         if part.key not in self.homes:
-            if len(self.heads) >= self.most_sheets:
+            if len(self.heads) >= self.most_sheets or self._boxes > MOST_BOXES:
                 self.left_out = True
                 return None
             self.heads.append((part, asking))
@@ -97,13 +99,14 @@ class Binder:
 
     def card(self, part: Part, *asides: str) -> Card:
         element = part.element
+        self._boxes += 1
         if not part.name:
             return card("", None, (part.title, *asides), width=BOX_WIDTH)
         self.shown.add(element.name)
         ties = [f"{each.noun} {each.name}" for each in self.model.couplings.get(element.name, ())[:3]]
         if part.formula is None and element.section not in ("components", "house_events"):
             ties.insert(0, element.noun)
-        figure = chance(self.probabilities.get(element.name))
+        figure = "" if element.section == "house_events" else chance(self.probabilities.get(element.name))
         if not figure and isinstance(element, Component) and element.rate is not None:
             figure = f"λ = {shown(self._values.number(element.rate), 3)}/h"
         return card(element.name, element.label, (*ties, *asides), figure, width=BOX_WIDTH)

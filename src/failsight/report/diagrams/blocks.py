@@ -32,18 +32,21 @@ def plain_box(words: Card, name: str) -> Piece:
 
 
 def member(binder: Binder, part: Part, number: int, *asides: str, tight: bool = False) -> Piece:
-    """One box, with a transfer below it if another sheet shows what is inside."""
-    words = snug(binder.card(part, *asides)) if tight else binder.card(part, *asides)
-    shapes = words.drawn("gate" if part.formula else "box")
+    """One box, with a transfer in it if another sheet shows what is inside."""
+    words = snug(binder.card(part, *asides), 60) if tight else binder.card(part, *asides)
+    shapes, height = words.drawn("gate" if part.formula else "box"), words.height
     if part.size:
+        height += symbols.HEIGHT + 2
+        shapes[0] = box(0, 0, words.width, height, "gate")
         shapes.append(Group(words.width / 2, words.height, symbols.transfer(binder.sheet_of(part, number))))
-    group = Group(0, 0, shapes, part.name, part.element.label or "")
-    return Piece(words.width, words.height + 30 * bool(part.size), words.height / 2, words.height / 2, [group])
+    return Piece(
+        words.width, height, height / 2, height / 2, [Group(0, 0, shapes, part.name, part.element.label or "")]
+    )
 
 
 def block_sheet(binder: Binder, head: Part, number: int, referrer: int | None) -> Sheet:
     whole = _Drafter(binder, number).opened(head, _WIDTH, titled=True)
-    return with_way_back(between_terminals(head.title, whole), referrer)
+    return _with_way_back(between_terminals(head.title, whole), referrer)
 
 
 def between_terminals(title: str, whole: Piece) -> Sheet:
@@ -56,7 +59,7 @@ def between_terminals(title: str, whole: Piece) -> Sheet:
     return framed(title, right, whole.height, [*shapes, whole.at(_GAP, 0), *ends])
 
 
-def with_way_back(sheet: Sheet, referrer: int | None) -> Sheet:
+def _with_way_back(sheet: Sheet, referrer: int | None) -> Sheet:
     if referrer is None:
         return sheet
     back: list[Shape] = [
@@ -91,11 +94,19 @@ class _Drafter:
             whole = _enclosed(whole, f"{copies:,} copies in {'series' if formula.operator == 'series' else 'parallel'}")
         if formula.operator == "needs" and not part.start:
             whole = voted(whole, formula.count, len(formula.inputs) * copies)
-        if not titled:
-            return whole
-        label = part.element.label if part.name else None
-        figure = chance(self.binder.probabilities.get(part.name))
-        return _enclosed(whole, part.title + (f": {label}" if label else ""), figure, part.name)
+        return _titled(self.binder, part, whole) if titled else whole
+
+
+def _titled(binder: Binder, part: Part, piece: Piece, *, wired: bool = True) -> Piece:
+    label = part.element.label if part.name else None
+    figure = chance(binder.probabilities.get(part.name))
+    return _enclosed(piece, part.title + (f": {label}" if label else ""), figure, part.name, wired=wired)
+
+
+def titled_sheet(binder: Binder, head: Part, sheet: Sheet, referrer: int | None) -> Sheet:
+    """Put the frame of a block around what was laid out by other means."""
+    whole = _titled(binder, head, Piece(sheet.width, sheet.height, 0, 0, sheet.shapes), wired=False)
+    return _with_way_back(framed(head.title, whole.width, whole.height, whole.shapes), referrer)
 
 
 def _series(pieces: Sequence[Piece], width: float) -> Piece:
@@ -161,7 +172,7 @@ def voted(piece: Piece, needs: int, among: int) -> Piece:
     return in_row([piece, Piece(size, 28, 14, 14, voter)])
 
 
-def _enclosed(piece: Piece, caption: str, figure: str = "", name: str = "") -> Piece:
+def _enclosed(piece: Piece, caption: str, figure: str = "", name: str = "", *, wired: bool = True) -> Piece:
     width = max(piece.width + 2 * _GAP, 150)
     lines = wrapped(caption, "name" if name else "aside", width - 16, 5) + wrapped(figure, "figure", width - 16)
     top, left = LEADING * len(lines) + 12, (width - piece.width) / 2
@@ -169,4 +180,4 @@ def _enclosed(piece: Piece, caption: str, figure: str = "", name: str = "") -> P
     words = [Text(8, 15 + LEADING * place, text, font, "start") for place, (text, font) in enumerate(lines)]
     frame = Group(0, 0, [box(0, 0, width, height, "dashed"), *words], name)
     wires = [line((0, entry), (left, entry)), line((width - left, exit_), (width, exit_))]
-    return Piece(width, height, entry, exit_, [frame, *wires, piece.at(left, top)])
+    return Piece(width, height, entry, exit_, [frame, *wires * wired, piece.at(left, top)])

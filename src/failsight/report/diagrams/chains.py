@@ -50,11 +50,11 @@ def _clock(clock: object, values: Values) -> str:
     if not isinstance(clock, Expression):
         return flowing(plain(clock)).replace("{", "").replace("}", "")
     rate = f"{shown(values.number(clock), 3)}/h"
-    return f"{spell(clock)} = {rate}" if clock.parameters() else rate
+    return f"{' '.join(spell(clock).split())}\n= {rate}" if clock.parameters() else rate
 
 
 def _periodic(interval: float, share: float) -> str:
-    return f"every {shown(interval, 4)} h" + (f", p = {shown(share, 3)}" if share != 1 else "")
+    return f"every {shown(interval, 4)} h" + (f"\np = {shown(share, 3)}" if share != 1 else "")
 
 
 def _graph(
@@ -99,6 +99,6 @@ def _state(name: str, is_initial: bool, is_down: bool, probability: float | None
 
 
 def _caption(text: str) -> Node:
-    lines = wrapped(text, "figure", 96, 6)
+    lines = [each for part in text.splitlines() for each in wrapped(part, "figure", 110, 6)]
     width = max((width_of(*each) for each in lines), default=0) + 2
     return Node(width, LEADING * len(lines) + 2, Group(0, 0, stacked(lines, width / 2, 0)))

@@ -15,7 +15,10 @@ from failsight.report.text import printable, shown
 
 LEADING = 13
 _PADDING = 5
-_BREAKS = re.compile(r"[^\s_./-]*[\s_./-]+|[^\s_./-]+")
+# After a space or a separator, but never within a number.
+_BREAKS = re.compile(
+    r"(?<=\s)(?=\S)|(?<=_)(?=[^\W_])|(?<=[^\W\d]/)(?=\w)|(?<=[.-])(?=[^\W\d])|(?<=[^\W\deE][.-])(?=\d)"
+)
 
 Line = tuple[str, str]
 """Text and its font."""
@@ -49,7 +52,7 @@ def width_of(text: str, font: str = "plain") -> float:
 def wrapped(text: str | None, font: str, width: float, most: int = 4) -> list[Line]:
     """At most `most` lines. If the text needs more, the last ends in an ellipsis."""
     lines, used = [""], 0.0
-    for word in _BREAKS.findall(printable((text or "")[:2000])):
+    for word in _BREAKS.split(printable((text or "")[:2000])):
         for part in word if width_of(word.rstrip(), font) > width else (word,):
             if lines[-1] and used + width_of(part.rstrip(), font) > width:
                 lines.append("")

@@ -2,7 +2,7 @@
 
 from failsight.model.networks import Network
 from failsight.report.diagrams.binder import Binder, Part
-from failsight.report.diagrams.blocks import member, with_way_back
+from failsight.report.diagrams.blocks import member, titled_sheet
 from failsight.report.diagrams.graphs import Edge, Node, boxed, distances, graph_sheet
 from failsight.report.diagrams.lettering import card, snug
 from failsight.report.diagrams.scene import Group, Sheet
@@ -50,4 +50,5 @@ def network_sheet(binder: Binder, head: Part, network: Network, number: int, ref
             edges += [Edge(start, middle, min(arrow, 0), level=level), Edge(middle, end, max(arrow, 0), level=level)]
     if len(links) > MOST_LINKS:
         binder.notes.append(f"Sheet {number} shows only the {MOST_LINKS} links of {len(links):,} nearest the source.")
-    return with_way_back(graph_sheet(head.title, nodes, edges, 22), referrer)
+    binder.show_on(head, number)
+    return titled_sheet(binder, head, graph_sheet(head.title, nodes, edges, 22), referrer)

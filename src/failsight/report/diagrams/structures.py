@@ -111,7 +111,7 @@ def _as_gate(dependency: Dependency) -> Gate:
 def _notes(binder: Binder) -> Iterator[str]:
     if binder.probabilities:
         yield "Q is the probability of being failed at the mission time."
-    if len(binder.heads) > 1:
+    if any(referrer for _, referrer in binder.heads):
         yield "A triangle leads to the sheet of that number."
     formulas = binder.opened
     if any(each.operator == "needs" for each in formulas):
@@ -124,6 +124,6 @@ def _notes(binder: Binder) -> Iterator[str]:
         yield "Dynamic gates and dependencies, for which the order of failures matters, have a heavy outline."
     if binder.left_out:
         yield (
-            f"Only {counted(binder.most_sheets, 'sheet')} could be drawn here. A dashed triangle marks what is left "
+            f"Only {counted(len(binder.heads), 'sheet')} could be drawn here. A dashed triangle marks what is left "
             "out; --top NAME starts the diagram there."
         )

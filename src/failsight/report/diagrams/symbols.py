@@ -28,7 +28,7 @@ def gate(formula: Formula, size: int) -> list[Shape]:
     if operator == "constant":
         return house(bool(formula.count))
     if operator == "not":
-        triangle = Stroke("M0 8L17 34 -17 34Z", "symbol")
+        triangle = Stroke("M0 8L21 34 -21 34Z", "symbol")
         return [triangle, circle(0, 4, 4), Text(0, 31, "NOT", "sign")]
     outline = _OUTLINES.get(operator, _SPARE)
     pen = (
@@ -65,5 +65,5 @@ def undeveloped() -> list[Shape]:
 def transfer(sheet: int | None) -> list[Shape]:
     """A triangle with the number of the sheet that it leads to, if that is drawn."""
     if sheet is None:
-        return [Stroke(_TRIANGLE, "dashed"), Text(18, 18, "not drawn", "aside", "start")]
+        return [Stroke(_TRIANGLE, "dashed"), Text(0, 26, "?", "sign")]
     return [Group(0, 0, [Stroke(_TRIANGLE, "link"), Text(0, 26, str(sheet), "sign")], link=sheet)]

@@ -211,6 +211,7 @@ function bringToLife(section) {
     viewer?.stage.focus({ preventScroll: true });
   };
   for (const button of buttons) {
+    button.hidden = false;
     button.addEventListener("click", () => choose(button.ariaPressed === "true" ? null : button));
   }
   addEventListener("beforeprint", () => viewers.forEach((viewer) => viewer.fit()));

@@ -9,8 +9,8 @@ function make(tag, properties) {
 // Numbers go by their exponent first, since a count of cut sets can be too large for a float.
 function sortKey(cell) {
   const text = cell.textContent;
-  if (!cell.classList.contains("n")) return { text };
   const [digits, exponent = 0] = text.replaceAll(",", "").replace("∞", "Infinity").split("e");
+  if (!cell.classList.contains("n") || !text || isNaN(digits) || isNaN(exponent)) return { text };
   const sign = Math.sign(Number(digits));
   return { text, sign, size: sign && sign * (Math.log10(Math.abs(Number(digits))) + Number(exponent)) };
 }

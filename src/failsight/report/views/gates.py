@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from failsight.analysis.gate_result import GateResult
 from failsight.model.late import resolve
 from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
+from failsight.report.text import shown
 
 if TYPE_CHECKING:
     from failsight.analysis.cut_sets import CutSets
@@ -114,7 +115,7 @@ def cut_set_items(title: str, family: "CutSets | None", *, working: bool = False
     if family is None:
         return
     orders = list((family.by_order or {}).items())
-    by_order = ", ".join(f"{count:,} of order {order}" for order, count in orders[:6])
+    by_order = ", ".join(f"{shown(count)} of order {order}" for order, count in orders[:6])
     yield Facts(
         title,
         [
@@ -148,10 +149,10 @@ def importance_items(title: str, key: str, events: "Mapping[str, Importance] | N
     }
     if len(leading) > 1:
         bars = Series("Fussell-Vesely", list(leading), list(leading.values()), "bars")
-        shown = (
+        caption = (
             f"{title}: the {len(leading)} leading events of {len(events):,}" if len(leading) < len(events) else title
         )
-        yield Plot(shown, [Panel("", "Fussell-Vesely importance", [bars])], key)
+        yield Plot(caption, [Panel("", "Fussell-Vesely importance", [bars])], key)
 
 
 def _group_items(title: str, groups: "Mapping[str, GroupImportance] | None") -> Iterator[Item]:

@@ -1,0 +1,41 @@
+"""What the page costs beyond the analysis, for edf9203. With --all, also make the page of every case and example."""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import data, timed, tool, verdict
+
+from failsight.analysis.options import Options
+from failsight.analysis.whole import analyze
+from failsight.examples import catalogue
+from failsight.formats.reading import read_files
+from failsight.report.page import page
+
+CASES = Path(__file__).parent.parent / "tests" / "cases"
+
+
+def industrial_tree() -> bool:
+    command = [tool("failsight"), "analyze", data("aralia") / "edf9203.xml"]
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "report.html"
+        plain, reported = timed(command, 3), timed([*command, "--report", path], 3)
+        size = path.stat().st_size
+    print(f"edf9203: {plain.seconds:.2f} s without the page, {reported.seconds:.2f} s with it")
+    quick = verdict("seconds beyond the analysis", reported.seconds - plain.seconds, at_most=5)
+    return verdict("size in MB", size / 1e6, at_most=5) and quick
+
+
+def every_model() -> None:
+    cases = [str(path) for path in sorted(CASES.iterdir()) if not path.name.startswith(("bad-", "expected"))]
+    for path in (*cases, *(example.paths[0] for example in catalogue().values())):
+        text = page(analyze(read_files([path]), Options()))
+        sheets, plots = (text.count(f'class="{kind}') for kind in ('sheet"', "plot"))
+        print(f"{Path(path).name:32} {len(text.encode()) / 1e6:5.2f} MB {sheets:4} sheets {plots:4} plots")
+
+
+if __name__ == "__main__":
+    met = industrial_tree()
+    if "--all" in sys.argv[1:]:
+        every_model()
+    sys.exit(not met)
