@@ -36,6 +36,8 @@ def decode(content: bytes, path: str, warn: Callable[[Source, str], None], decla
         source = Source(path, content.count(b"\n", 0, getattr(error, "start", 0)) + 1)
         if encoding is not None:
             raise refusal(source, f"this is not valid {encoding} text; save the file as UTF-8") from None
+        if _is_mostly_utf8(content):
+            raise refusal(source, "this line has a byte that is not UTF-8, unlike the rest; retype it") from None
         encoding = _guess(content)
         text = content.decode(encoding, "replace")
         warn(source, f"the file is not UTF-8 and was read as {encoding}; save it as UTF-8 if letters look wrong")
@@ -53,6 +55,12 @@ def _marked_encoding(content: bytes) -> str | None:
     if max(even, odd) > max(len(content[:400]) // 8, 4 * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    text = content.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken > 2 * broken
 
 
 def _guess(content: bytes) -> str:
