@@ -22,7 +22,7 @@ __all__ = ["Verdict", "judge"]
 
 _WORDS = {"max_probability": "peak probability", "mttf": "MTTF", "mtbf": "MTBF"}
 _OUTCOMES = "analysis.outcomes:total"
-_OWN_RULES = ("fault_sequences", "second_fault", "safety_functions")
+_OWN_RULES = ("fault_sequences", "second_fault", "safety_functions", "schedules")
 
 
 def judge(run: Run, results: Mapping[str, Result]) -> list[Verdict]:
