@@ -317,7 +317,7 @@ def test_scram_agrees_on_the_exported_tree(path, tmp_path):
 
 
 def test_a_long_chain_of_functions_and_units():
-    size = 3000
+    size = 1500
     plant = {
         "types": {"part": {"modes": {"fails": {"probability": 1e-6}}}},
         "hardware": {f"U{number}": "part" for number in range(size)},

@@ -54,8 +54,7 @@ def _generated(architecture: Architecture, tree: Tree, top: Top) -> Generated:
         for event in top.events.values()
         if event.components and event.components[0] in tree.traces
     }
-    causes = single_causes(top.solution.logic.circuit, top.literal)
-    faults = sorted(top.events[index].name for members in causes for index in members)
+    faults = sorted(top.events[index].name for index in _single_faults(top))
     given = {*architecture.routes, *(route[::-1] for route in architecture.routes)}
     gates = sum(isinstance(element, Gate) for element in tree.elements)
     return Generated(
@@ -71,6 +70,15 @@ def _generated(architecture: Architecture, tree: Tree, top: Top) -> Generated:
         routes=tuple(SignalRoute(units=route, given=route in given) for route in tree.routes.values()),
         traces=tree.traces,
     )
+
+
+def _single_faults(top: Top) -> list[int]:
+    diagram = top.solution.folded and top.solution.unfolded
+    if diagram is None:
+        return [index for members in single_causes(top.solution.logic.circuit, top.literal) for index in members]
+    size = len(top.solution.events)
+    alone = diagram.conditionals([0.0] * size, [1.0] * size, top.root).failed
+    return [index for index in top.events if alone[index]]
 
 
 def _notes(architecture: Architecture, tree: Tree, run: Run) -> Iterator[str]:

@@ -61,9 +61,10 @@ def failed_states(signal: Signal, circuit: Circuit) -> Mapping[str, int]:
 
 def in_states(signal: Signal, cell: Cell, circuit: Circuit) -> int:
     """True while `signal` is in one of the states. Its own names come before the common ones."""
+    common = {SOUND: -signal.failed, FAILED: signal.failed, ANY: TRUE}
+    common |= {DETECTED: signal.detected, UNDETECTED: undetected(signal, circuit)}
     own = signal.states or {}
-    common = {SOUND: -signal.failed, FAILED: signal.failed, DETECTED: signal.detected, ANY: TRUE}
-    return circuit.any_of(own.get(state) or common.get(state) or undetected(signal, circuit) for state in choices(cell))
+    return circuit.any_of(own.get(state) or common[state] for state in choices(cell))
 
 
 def lower_state(formula: Formula, logic: Logic) -> Signal:

@@ -96,6 +96,15 @@ def test_checks_and_renewals_match_a_simulation():
     assert result.undetected == pytest.approx(((lives < age) & ~found).mean(), rel=0.03)
 
 
+def test_like_laws_with_other_figures_are_followed_together():
+    parts = {"A": (1e-4, 100, 0.01), "B": (3e-4, 70, 0.02)}
+    keys = "{{rate: {}, diagnostic_coverage: 0.5, diagnostic_interval: {}, on_demand: {}}}"
+    components = ", ".join(f"{name}: {keys.format(*figures)}" for name, figures in parts.items())
+    result = results_of(f"{{components: {{{components}}}, gates: {{top: {{and: [A, B], logic: active}}}}}}", time=250)
+    detected = 0.25 * 0.99 * 0.98 * lost(1e-4, 200) * lost(3e-4, 210)
+    assert result["top"].by_state["detected"].curve.probability[-1] == close(detected)
+
+
 def test_means_of_the_states():
     result = results_of(watched(f"{K}, diagnostic_interval: 100"), time=300)["top"]
     detected = 0.75 * (lost(1e-4, 100) + lost(1e-4, 200)) / 3

@@ -37,7 +37,7 @@ class StateVariable(NamedTuple):
     definition: Behaviour | None
 
 
-class Ageing:
+class Ageing(Law):
     """A life that ends in one of several states, each with a fixed share of the failures.
 
     With checks, the first state is reached only at a check, from the last. Failures on demand are in the last.
@@ -46,7 +46,7 @@ class Ageing:
     def __init__(
         self,
         life: Law,
-        shares: Sequence[Numbers],
+        shares: tuple[Numbers, ...],
         *,
         on_demand: Numbers = 0.0,
         check_interval: Numbers | None = None,
@@ -56,6 +56,7 @@ class Ageing:
         self.check_interval = check_interval
         self.renewals = renewals
         """The time of the first, and the interval."""
+        self.stackable = life.stackable
 
     def _age(self, time: Numbers) -> Numbers:
         return time if self.renewals is None else since_last(time, *self.renewals)[1]
@@ -73,6 +74,10 @@ class Ageing:
             chances = [self.shares[0] * seen, chances[1] + self.shares[0] * waiting]
         *earlier, last = (chance * (1 - self.on_demand) for chance in chances)
         return [*earlier, last + self.on_demand, sound * (1 - self.on_demand)]
+
+    def at(self, time: Numbers) -> Pair:
+        *failed, sound = self.chances(time)
+        return sum(failed), sound
 
     def inflows(self, time: Numbers) -> list[Numbers] | None:
         """How often it goes from sound to each state, if the life tells."""
@@ -105,7 +110,7 @@ class AgeingState(Law):
     def __init__(self, ageing: Ageing, place: int, first: int) -> None:
         self.ageing, self.place, self.first = ageing, place, first
         life = ageing.life
-        self.constant, self.settling = life.constant, life.settling
+        self.constant, self.settling, self.stackable = life.constant, life.settling, life.stackable
         self.restored = life.restored or ageing.renewals is not None
         renewed_faulty = ageing.renewals is not None and not _is_zero(ageing.on_demand)
         self.leaps = life.leaps or renewed_faulty or ageing.check_interval is not None
@@ -215,7 +220,7 @@ def _aged(behaviour: Behaviour, values: Values) -> dict[str, tuple[Law, Law]]:
     period = behaviour.renewal_interval or behaviour.test_interval
     ageing = Ageing(
         life,
-        list(shares.values()),
+        tuple(shares.values()),
         on_demand=on_demand,
         check_interval=values.numbers(behaviour.diagnostic_interval) if checked else None,
         renewals=period and (values.numbers(behaviour.first_test or period), values.numbers(period)),
