@@ -130,9 +130,7 @@ class _Solver:
             method=weakest(*methods, *(each.method for each in self._spans.values())),
             frequency=self.frequency,
             barriers=tuple(dict.fromkeys((*tree.columns(), *(name for walk in self.walks for name, _ in walk.states)))),
-            gates=tuple(
-                dict.fromkeys(name for walk in self.walks for each in walk.conditions for name in each.names())
-            ),
+            gates=tuple(sorted({name for walk in self.walks for each in walk.conditions for name in each.names()})),
             sequences=sequences,
             outcomes=outcomes,
             tallies=tallies if len(run.model.sections["event_trees"]) > 1 else None,
