@@ -10,18 +10,25 @@ namespace {
 Interner::Word rounded(double weight) {
   Interner::Word bits;
   std::memcpy(&bits, &weight, sizeof bits);
-  return (bits + 8) >> 4;
+  return (bits + 128) >> 8;
 }
 
 }  // namespace
 
 Index GraphBuilder::timed(std::int32_t label, const Edges& edges) {
   gather(edges, kChance);
-  if (edges_.size() == 1) {
-    const Index next = edges_[0].target;
-    if (graph_.labels[next] == label && graph_.starts[next] == graph_.starts[next + 1]) return next;
-  }
-  return store(label);
+  return !edges_.empty() && changes_nothing(label) ? edges_.back().target : store(label);
+}
+
+// Whether the last edge leads to a state that has the same label and just the other edges.
+bool GraphBuilder::changes_nothing(std::int32_t label) const {
+  const Index next = edges_.back().target;
+  const auto first = static_cast<std::size_t>(graph_.starts[next]);
+  if (graph_.labels[next] != label || graph_.starts[next + 1] - first != edges_.size() - 1) return false;
+  for (std::size_t i = 0; i + 1 < edges_.size(); ++i)
+    if (graph_.targets[first + i] != edges_[i].target || rounded(graph_.weights[first + i]) != rounded(edges_[i].weight))
+      return false;
+  return true;
 }
 
 Index GraphBuilder::chance(const Edges& edges) {

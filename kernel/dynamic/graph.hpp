@@ -39,6 +39,7 @@ class GraphBuilder {
 
  private:
   void gather(const Edges& edges, std::int32_t dissolved);
+  bool changes_nothing(std::int32_t label) const;
   Index store(std::int32_t label);
 
   Graph graph_;

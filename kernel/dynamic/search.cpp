@@ -1,6 +1,9 @@
 #include "dynamic/search.hpp"
 
+#include <algorithm>
+#include <numeric>
 #include <string>
+#include <utility>
 
 namespace failsight::dynamic {
 namespace {
@@ -89,11 +92,35 @@ void Search::add_firings(Frame& frame) {
   for (Index dependency : dependencies_) add_firing(frame, dependency);
 }
 
+// Exchanging two blocks that are in the same state changes nothing, so only one of them needs following.
+void Search::count_alike() {
+  stands_for_.resize(state_.size());
+  std::iota(stands_for_.begin(), stands_for_.end(), Index{0});
+  alike_.assign(state_.size(), 1);
+  const auto leader = [&](Index n) {
+    while (stands_for_[n] != n) n = stands_for_[n] = stands_for_[stands_for_[n]];
+    return n;
+  };
+  const auto same = [&](Index left, Index right) { return state_[left].bits == state_[right].bits; };
+  for (const Symmetry& blocks : tree_.symmetries)
+    for (std::size_t next = 1; next < blocks.size(); ++next) {
+      const Indices &left = blocks[next - 1], &right = blocks[next];
+      if (!std::equal(left.begin(), left.end(), right.begin(), same)) continue;
+      for (std::size_t i = 0; i < left.size(); ++i) {
+        const Index kept = leader(left[i]), merged = leader(right[i]);
+        if (kept == merged) continue;
+        stands_for_[merged] = kept;
+        alike_[kept] += std::exchange(alike_[merged], 0);
+      }
+    }
+}
+
 void Search::add_ageing(Frame& frame) {
+  count_alike();
   for (Index event : events_) {
     const Node& node = tree_.nodes[event];
     const Cell cell = state_[event];
-    const double rate = cell.active() ? node.rate : node.dormant_rate;
+    const double rate = alike_[event] * (cell.active() ? node.rate : node.dormant_rate);
     if (!cell.live() || rate == 0) continue;
     if (cell.count() + 1 == node.number) {
       add_failure(frame, event, rate);

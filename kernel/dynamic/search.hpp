@@ -41,6 +41,7 @@ class Search {
   bool add_firing(Frame& frame, Index dependency);
   void add_firings(Frame& frame);
   void add_ageing(Frame& frame);
+  void count_alike();
   Index close(const Frame& frame);
   std::int32_t label();
   Index number_of(const State& state);
@@ -57,6 +58,7 @@ class Search {
   std::map<Indices, std::int32_t> labels_;
   GraphBuilder builder_;
   State state_;  // being expanded
+  Indices stands_for_, alike_;  // for each node: one that is just like it in that state; how many it stands for
   std::size_t stacked_ = 0;  // successors held by open frames
   Poll* poll_ = nullptr;
   std::size_t work_ = 0;  // cells packed since the last poll

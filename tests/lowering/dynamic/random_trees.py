@@ -33,7 +33,7 @@ def galileo(tree):
 
 
 class _Builder:
-    """With `plain`, it keeps to what Storm reads in the same way: no strict gates, Erlang lives or overlapping spares."""
+    """With `plain`, it keeps to what Storm reads alike: no strict gates, Erlang lives or overlapping spares."""
 
     def __init__(self, seed, plain):
         self.rng, self.plain = random.Random(seed), plain

@@ -126,6 +126,28 @@ def test_an_event_shared_with_logic_that_no_chain_can_hold():
     assert result.mttf == near(mpmath.quad(lambda time: 1 - failed(time), [0, 1000, 5000, 60000]), 1e-7)
 
 
+def test_a_joint_law_under_a_negation_gives_the_probability_but_no_frequency():
+    result = top("top: {and: [a, {not: [{pand: [a, b]}]}]}")
+    assert (result.probability, result.frequency) == (near(q(A) - a_then_b()), None)
+
+
+def test_barriers_of_an_event_tree_that_share_a_spare():
+    sequences = (
+        "ok: {works: [g], outcome: ok}, one: {fails: [g], works: [h], outcome: ok}, both: {fails: [g, h], outcome: bad}"
+    )
+    tree = f"event_trees: {{start: {{frequency: 1/h, barriers: [g, h], sequences: {{{sequences}}}}}}}"
+    gates = "g: {cold_spare: [a, c]}, h: {cold_spare: [b, c]}"
+    both = results_of(model(gates, more=tree))["start"].sequences["both"]
+    assert both.probability == near(top(gates + ", top: {and: [g, h]}").probability)
+
+
+def test_a_member_of_a_common_cause_group_as_a_trigger():
+    keys = {"more": "common_cause: {k: {members: [c, d], beta: 0.1}}", "d": f"rate: {C}"}
+    triggered = top("top: {and: [a, d]}", "x: {trigger: c, fails: [a]}", **keys)
+    assert triggered.probability == near(top("top: {and: [{or: [a, c]}, d]}", **keys).probability)
+    assert "a dependency cannot fail it" in error_of(model("top: {and: [c, d]}", "x: {trigger: a, fails: [c]}", **keys))
+
+
 def test_one_fault_that_fails_two_outputs_is_a_single_fault():
     gates = "top: {and: [{or: [a, c]}, {or: [{por: [a, b]}, c2]}]}"
     weibull = "weibull: {shape: 2, scale: 1000}"

@@ -83,7 +83,8 @@ class JointCourse:
         return np.array(self._chain.weighted(measures, times))
 
     def limit(self, measures: Sequence[Array]) -> Array:
-        return np.array(measures) @ np.array(self._chain.limit())
+        limits: Array = np.array(measures) @ np.array(self._chain.limit())
+        return limits
 
 
 class Bound:

@@ -180,7 +180,7 @@ class Grid:
             after = np.searchsorted(self._kinks, positions)
             earliest = np.ceil(self._kinks[after - 1]) + 1
             latest = np.floor(np.append(self._kinks, math.inf)[after]) - 1 - STENCIL
-        return np.where(earliest <= latest, np.clip(first, earliest, latest), first).astype(np.intp)
+        return np.asarray(np.where(earliest <= latest, np.clip(first, earliest, latest), first), dtype=np.intp)
 
     def _solve(self, budget: Budget) -> None:
         """Take a block of cells at a time: add what earlier blocks send to it, then what that causes within it."""

@@ -47,11 +47,11 @@ class BoundLaw(Law):
 class ConditionalLaw(Law):
     """One output of a module, given the states of the outputs before it. The arguments are labels of patterns.
 
-    It can fall as well as rise, so its frequency is its signed derivative.
+    It can fall as well as rise. Its signed derivative serves as its frequency, but only under `monotone` logic.
     """
 
-    def __init__(self, course: JointCourse, failed: Sequence[int], sound: Sequence[int]) -> None:
-        self._course, self._sides = course, (failed, sound)
+    def __init__(self, course: JointCourse, failed: Sequence[int], sound: Sequence[int], *, monotone: bool) -> None:
+        self._course, self._sides, self._monotone = course, (failed, sound), monotone
 
     @cached_property
     def _measures(self) -> list[Array]:
@@ -61,8 +61,8 @@ class ConditionalLaw(Law):
         failed, sound = _shaped(time, lambda times: _shares(self._course.at(self._measures[::3], times + _MOMENT)))
         return failed, sound
 
-    def frequency(self, time: Numbers) -> Numbers:
-        return _shaped(time, self._derivative)[0]
+    def frequency(self, time: Numbers) -> Numbers | None:
+        return _shaped(time, self._derivative)[0] if self._monotone else None
 
     def final(self) -> Pair:
         failed, sound = _shares(self._course.limit(self._measures[::3]))

@@ -10,7 +10,7 @@ from failsight.engines.dynamic.tree import DEPENDENCY, OPAQUE, ORDERED, Tree, cl
 from failsight.lowering.dynamic.numbering import Numbering
 from failsight.lowering.dynamic.rewriting import Rewriting
 from failsight.lowering.logic import Logic, Lowered
-from failsight.model.problems import ModelError, listing
+from failsight.model.problems import ModelError, Problem, listing
 
 _ALLOWED = (
     "Where the order of failures matters, components need a rate, a gamma life of whole shape or a fixed probability, "
@@ -81,7 +81,7 @@ def _refuse_obstacles(prepared: Prepared, numbering: Numbering) -> None:
     def affected(number: int) -> Sequence[int]:
         return tree[number].inputs[1:] if tree[number].kind == DEPENDENCY else parents[number]
 
-    problems = []
+    problems: list[Problem] = []
     for number in obstacles[:20]:
         dynamic = [numbering.owners[each] for each in sorted(closure([number], affected)) if tree[each].kind in ORDERED]
         user = f"{dynamic[0].noun} {dynamic[0].name!r}" if dynamic else "a spare gate"
@@ -102,6 +102,7 @@ def _warn_of_doubtful_spares(prepared: Prepared, numbering: Numbering, lowered: 
 
 def _is_monotone(tree: Tree, numbering: Numbering, logic: Logic) -> bool:
     """Whether nothing, in the tree or in what is made of it later, can turn a failure into a recovery."""
-    negating = any(node.kind == OPAQUE and number in numbering.formulas for number, node in tree.items())
+    opaque = (numbering.owners[number] for number, node in tree.items() if node.kind == OPAQUE)
+    negating = any(owner.section not in ("components", "standby", "chains") for owner in opaque)
     later = logic.copied or len(numbering.roots) > 1 or {"substitutions", "event_trees"} & logic.model.sections.keys()
     return not (negating or later)

@@ -62,7 +62,7 @@ class Variables:
         variable = self._logic.event(
             output.replace(
                 name=f"{output.name} | {', '.join(given)}" if given else output.name,
-                law=ConditionalLaw(course, failed, sound),
+                law=ConditionalLaw(course, failed, sound, monotone=self._logic.lowered.irreversible),
                 # One fault can fail several outputs, so only the first of them is sure to take one.
                 least_faults=0 if any(earlier < position for earlier in patterns[sound[0]]) else None,
                 chain_states=None if given else self._states,
