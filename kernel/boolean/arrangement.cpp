@@ -42,7 +42,7 @@ struct Wiring {
   Lists ends;                   // The clusters on each wire.
   std::vector<int> strands;     // The number of equal wires that each stands for.
   Lists wires;                  // The wires at each cluster.
-  Index known;
+  Index known{};
 
   uint32_t count() const { return static_cast<uint32_t>(sizes.size()); }
 

@@ -14,7 +14,8 @@ constexpr size_t kStretch = 1 << 15;
 }  // namespace
 
 Bdd::Bdd(uint32_t levels, Effort& effort, Pruning* pruning)
-    : memory(effort.memory), effort_(effort), levels_(levels + 1), pruning_(pruning) {
+    : memory(effort.memory), effort_(effort), unique_([&effort] { effort.check(kActivity); }), levels_(levels + 1),
+      pruning_(pruning) {
   if (pruning) chances_.zeros(1);
   nodes_.zeros(kChunk);
   chunk_level_.push_back(0);
@@ -247,7 +248,7 @@ Edges Bdd::conjoin_all(const std::vector<std::pair<Edge, Edge>>& pairs) {
 }
 
 void Bdd::drain(Edges& roots, const std::function<Edge(uint32_t, Edge, Edge)>& emit) {
-  unique_ = Index();
+  unique_.reset(0);
   std::vector<uint32_t> first(levels_.size() + 1), chunks(chunk_level_.size());
   for (const uint32_t level : chunk_level_) ++first[level + 1];
   for (size_t level = 1; level < first.size(); ++level) first[level] += first[level - 1];

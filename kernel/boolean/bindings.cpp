@@ -196,10 +196,11 @@ void bind_family(nb::module_& module) {
   nb::class_<Family>(module, "Family")
       .def_ro("members", &Family::members)
       .def("cursor", [](const Family& self) { return Cursor{self, Lister(self)}; }, nb::keep_alive<0, 1>())
-      .def("count_by_order",
-           [](const Family& self, nb::handle budget) {
+      .def("count",
+           [](const Family& self, bool by_order, nb::handle budget) {
              nb::list counts;
-             for (const auto& [order, count] : within(budget, [&](Effort& effort) { return count_by_order(self, effort); })) {
+             const auto found = within(budget, [&](Effort& effort) { return count_sets(self, by_order, effort); });
+             for (const auto& [order, count] : found) {
                std::string bytes;
                for (size_t at = 0; at < 4 * count.size(); ++at) bytes += static_cast<char>(count[at / 4] >> at % 4 * 8);
                counts.append(nb::make_tuple(order, nb::bytes(bytes.data(), bytes.size())));

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <cstdlib>
 #include <cstring>
+#include <functional>
 #include <new>
 #include <utility>
 
@@ -74,12 +75,21 @@ class Buffer {
     data_[size_ - 1] = value;
   }
   void zeros(size_t size) {
+    const size_t used = most_;
     resize(size);
-    if (size) std::memset(static_cast<void*>(data_), 0, size * sizeof(T));
+    // Mapped pages start as zeros, and are best left untouched until they are needed.
+    const size_t dirty = is_mapped() ? std::min(used, size) : size;
+    if (dirty) std::memset(static_cast<void*>(data_), 0, dirty * sizeof(T));
   }
 
  private:
   static constexpr size_t kHugePage = size_t{2} << 20;
+
+#ifdef __linux__
+  bool is_mapped() const { return capacity_ >= kHugePage; }
+#else
+  bool is_mapped() const { return false; }
+#endif
 
   void swap(Buffer& other) noexcept {
     std::swap(data_, other.data_);
@@ -107,7 +117,7 @@ class Buffer {
 
 #ifdef __linux__
   void* map(size_t capacity) {
-    const bool mapped = capacity_ >= kHugePage;
+    const bool mapped = is_mapped();
     void* memory = mapped ? mremap(data_, capacity_, capacity, MREMAP_MAYMOVE)
                           : mmap(nullptr, capacity, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
     if (memory == MAP_FAILED) return nullptr;
@@ -122,7 +132,7 @@ class Buffer {
 
   void release() {
 #ifdef __linux__
-    if (capacity_ >= kHugePage) return static_cast<void>(munmap(data_, capacity_));
+    if (is_mapped()) return static_cast<void>(munmap(data_, capacity_));
 #endif
     std::free(data_);
   }
@@ -136,10 +146,12 @@ class Buffer {
 // Finds the number of a record that is stored elsewhere, by its hash. Zero is not a valid number.
 class Index {
  public:
-  Index() { reset(0); }
+  // `pause` is called now and then while a large index grows, and may throw.
+  explicit Index(std::function<void()> pause = [] {}) : pause_(std::move(pause)) { reset(0); }
 
   void reset(size_t expected) {
     bits_ = std::max(4u, bits_for(2 * expected));
+    entries_ = {};
     entries_.zeros(size_t{1} << bits_);
     count_ = 0;
   }
@@ -173,7 +185,9 @@ class Index {
     const Buffer<uint64_t> old = std::move(entries_);
     entries_.zeros(size_t{1} << ++bits_);
     const size_t mask = entries_.size() - 1;
-    for (const uint64_t entry : old) {
+    for (size_t from = 0; from < old.size(); ++from) {
+      if (from % (1 << 20) == (1 << 20) - 1) pause_();
+      const uint64_t entry = old[from];
       if (entry == 0) continue;
       size_t at = entry >> (64 - bits_);
       while (entries_[at] != 0) at = (at + 1) & mask;
@@ -181,6 +195,7 @@ class Index {
     }
   }
 
+  std::function<void()> pause_;
   Buffer<uint64_t> entries_;
   unsigned bits_ = 0;
   size_t count_ = 0;

@@ -4,7 +4,13 @@
 namespace failsight::boolean {
 namespace {
 
-void add_product(uint64_t& sum, uint64_t left, uint64_t right) { sum += left * right; }
+void add_multiples(uint64_t* sums, const uint64_t* terms, size_t count, uint64_t factor) {
+  if (factor == 1) {
+    for (size_t at = 0; at < count; ++at) sums[at] += terms[at];
+  } else {
+    for (size_t at = 0; at < count; ++at) sums[at] += terms[at] * factor;
+  }
+}
 
 void add_product(Natural& sum, const Natural& left, const Natural& right) {
   if (left.size() > right.size()) return add_product(sum, right, left);
@@ -20,10 +26,14 @@ void add_product(Natural& sum, const Natural& left, const Natural& right) {
   while (sum.back() == 0) sum.pop_back();
 }
 
+void add_multiples(Natural* sums, const Natural* terms, size_t count, const Natural& factor) {
+  for (size_t at = 0; at < count; ++at) add_product(sums[at], terms[at], factor);
+}
+
 Natural to_natural(uint64_t value) { return {static_cast<uint32_t>(value), static_cast<uint32_t>(value >> 32)}; }
 Natural to_natural(Natural value) { return value; }
 size_t words(uint64_t) { return 1; }
-size_t words(const Natural& value) { return 5 + value.size() / 2; }
+size_t words(const Natural& value) { return 5 + value.size(); }
 
 // The number of sets of each order from `least` to before `end`. It can grow at either end in constant time on average.
 template <class Number>
@@ -61,10 +71,10 @@ class Counter {
     counts_[kEmptySet] = {0, 1, 0, {one_}};
   }
 
-  std::vector<std::pair<uint32_t, Natural>> run() {
+  std::vector<std::pair<uint32_t, Natural>> run(uint32_t member_order) {
     for (size_t node = 2; node < family_.nodes.size(); ++node) {
       const Family::Node own = family_.nodes[node];
-      counts_[node] = own.is_member() ? Counts<Number>{1, 2, 0, {one_}} : combine(own);
+      counts_[node] = own.is_member() ? Counts<Number>{member_order, member_order + 1, 0, {one_}} : combine(own);
       held_ += cost(counts_[node]);
     }
     std::vector<std::pair<uint32_t, Natural>> result;
@@ -114,13 +124,20 @@ class Counter {
   void add(Counts<Number>& sum, Counts<Number>& terms, const Number& factor, uint32_t shift) {
     if (terms.size() == 0) return;
     sum.cover(terms.least + shift, terms.end + shift);
-    for (uint32_t order = terms.least; order < terms.end; ++order) {
-      add_product(sum[order + shift], terms[order], factor);
-      if ((steps_ += words(terms[order]) * words(factor)) < 1 << 20) continue;
-      steps_ = 0;
-      effort_.check("counting the sets");
-      effort_.require(held_ + counts_.size() * (sizeof(Counts<Number>) + sizeof(Family::Node)));
+    for (uint32_t order = terms.least; order < terms.end; order += kStretch) {
+      const size_t count = std::min(kStretch, terms.end - order);
+      add_multiples(&sum[order + shift], &terms[order], count, factor);
+      spend(count * words(terms[order]) * words(factor));
     }
+  }
+
+  // Counts can need little room and cubic time, so the work is held in proportion to the memory limit too.
+  void spend(uint64_t steps) {
+    const uint64_t before = std::exchange(steps_, steps_ + steps);
+    if (before >> 18 == steps_ >> 18) return;
+    effort_.check("counting the sets");
+    effort_.require(held_ + counts_.size() * (sizeof(Counts<Number>) + 2 * sizeof(Family::Node)));
+    if (steps_ / 4 > effort_.memory) throw Exhausted(Resource::Memory);
   }
 
   // Reusing the counts at their last use keeps a long chain of gates linear.
@@ -135,19 +152,22 @@ class Counter {
     else --uses_[node];
   }
 
+  static constexpr uint32_t kStretch = 512;
+
   const Number one_{1};
   const Family& family_;
   Effort& effort_;
   std::vector<Counts<Number>> counts_;
   std::vector<uint32_t> uses_;
-  size_t held_ = 0, steps_ = 0;
+  size_t held_ = 0;
+  uint64_t steps_ = 0;
 };
 
 }  // namespace
 
-std::vector<std::pair<uint32_t, Natural>> count_by_order(const Family& family, Effort& effort) {
-  if (sum_of_products(family, Chances(family.members.size(), 1)) < 0x1p63) return Counter<uint64_t>(family, effort).run();
-  return Counter<Natural>(family, effort).run();
+std::vector<std::pair<uint32_t, Natural>> count_sets(const Family& family, bool by_order, Effort& effort) {
+  const bool small = sum_of_products(family, Chances(family.members.size(), 1)) < 0x1p63;
+  return small ? Counter<uint64_t>(family, effort).run(by_order) : Counter<Natural>(family, effort).run(by_order);
 }
 
 double sum_of_products(const Family& family, const Chances& chances) {

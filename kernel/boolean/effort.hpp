@@ -55,10 +55,11 @@ class Effort {
       for (size_t index; (index = next++) < count;) job(index, worker);
     };
     if (!worthwhile || threads < 2 || count < 2) return work(0);
-    auto helper = std::async(std::launch::async, work, 1);
+    // Where no thread can be started, the helper's share falls to this one.
+    auto helper = std::async(std::launch::async | std::launch::deferred, work, 1);
     try {
       work(0);
-      while (helper.wait_for(std::chrono::milliseconds(20)) != std::future_status::ready) check(activity);
+      while (helper.wait_for(std::chrono::milliseconds(20)) == std::future_status::timeout) check(activity);
     } catch (...) {
       stopping_ = true;
       helper.wait();

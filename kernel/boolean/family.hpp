@@ -53,8 +53,8 @@ Family prime_implicants(const Diagram& diagram, Effort& effort);
 // A natural number in words of 32 bits, the least significant first.
 using Natural = std::vector<uint32_t>;
 
-// Each size of set that occurs, ascending, with the number of such sets.
-std::vector<std::pair<uint32_t, Natural>> count_by_order(const Family& family, Effort& effort);
+// Each size of set that occurs, ascending, with the number of such sets. Unless `by_order`, all count as size 0.
+std::vector<std::pair<uint32_t, Natural>> count_sets(const Family& family, bool by_order, Effort& effort);
 
 // In what follows, `chances` has a probability for each of the family's members.
 using Chances = std::vector<double>;

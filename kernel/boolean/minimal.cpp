@@ -1,10 +1,10 @@
 // Minimal cut sets, path sets and prime implicants of a diagram, by the decompositions of Rauzy, Coudert and Madre.
+#include <numeric>
+
 #include "zdd.hpp"
 
 namespace failsight::boolean {
 namespace {
-
-constexpr const char* kActivity = "finding the minimal sets";
 
 // Evaluates a recursive definition with no recursion. `attempt(key, need)` returns the value at `key`, or kNone if a
 // call of `need(other key)` did; it is then called again once those values are known.
@@ -31,30 +31,49 @@ class Recursion {
   std::vector<uint32_t> values_, pending_;
 };
 
+// With the nodes level by level, a pass needs the results of only a few of them at once.
+void sort_nodes(Family& family, const std::vector<uint32_t>& levels, size_t level_count) {
+  std::vector<uint32_t> next(level_count + 1), image;
+  for (const uint32_t level : levels) ++next[level + 1];
+  std::partial_sum(next.begin(), next.end(), next.begin());
+  std::vector<Family::Node> sorted(levels.size());
+  for (size_t at = 0; at < levels.size(); ++at) {
+    const Family::Node node = family.nodes[at];
+    image.push_back(next[levels[at]]++);
+    sorted[image[at]] = node.is_member() ? node : Family::Node{image[node.factor], image[node.high], image[node.low]};
+  }
+  family.nodes = std::move(sorted);
+  family.root = image[family.root];
+}
+
 // A level of the zero-suppressed diagram is twice one of the binary diagram, plus one for its negation.
 // `module_sets(level)` gives the node of the family that such a level stands for.
 template <class ModuleSets>
 Family extract(const Diagram& diagram, const Zdd& zdd, uint32_t root, Effort& effort, ModuleSets&& module_sets) {
   Family family;
-  std::vector<uint32_t> member_nodes(2 * diagram.levels.size(), kNone);
+  std::vector<uint32_t> member_nodes(2 * diagram.levels.size(), kNone), levels{0, 0};
   const auto member_node = [&](uint32_t level) {
     if (member_nodes[level] == kNone) {
       const auto variable = static_cast<Member>(diagram.levels[level / 2].variable);
       member_nodes[level] = family.add({static_cast<uint32_t>(family.members.size()), kNone, kNone});
+      levels.push_back(level);
       family.members.push_back(level & 1 ? ~variable : variable);
     }
     return member_nodes[level];
   };
   family.root = Recursion().at(root, [&](uint32_t node, auto&& need) {
     if (node <= kEmptySet) return node;
-    effort.check(family.nodes.size(), kActivity);
+    effort.check(family.nodes.size(), Zdd::kActivity);
     const Zdd::Node own = zdd[node];
     const bool is_module = diagram.levels[own.level / 2].variable == kNone;
     const uint32_t factor = is_module ? need(module_sets(own.level)) : member_node(own.level);
     const uint32_t high = need(own.high), low = need(own.low);
     if (factor == kNone || high == kNone || low == kNone) return kNone;
-    return high == kEmptySet && low == kNoSets ? factor : family.add({factor, high, low});
+    if (high == kEmptySet && low == kNoSets) return factor;
+    levels.push_back(own.level);
+    return family.add({factor, high, low});
   });
+  sort_nodes(family, levels, member_nodes.size());
   return family;
 }
 

@@ -1,5 +1,7 @@
 #include "plan.hpp"
 
+#include <tuple>
+
 namespace failsight::boolean {
 namespace {
 
@@ -10,25 +12,55 @@ class Planner {
   Edge add(Kind kind, uint32_t number, Edges& inputs) {
     if (kind == Kind::Xor) return choice(inputs[0], inputs[1] ^ 1, inputs[1]);
     if (kind == Kind::Choice) return choice(inputs[0], inputs[1], inputs[2]);
-    // Putting a diagram on top of another costs only its own size, so work from the bottom up.
-    std::sort(inputs.begin(), inputs.end(),
-              [&](Edge a, Edge b) { return std::make_pair(top(a), a) < std::make_pair(top(b), b); });
-    if (kind == Kind::AtLeast) return vote(number, inputs);
-    Edge result = kTrue;
-    for (const Edge input : inputs) result = steps_.both(input, result);
-    return result;
+    // Putting a diagram on top of another costs only its own size, so work from the bottom up. Inputs that share their
+    // highest variable, such as a common supply, go by where the rest of them lies.
+    const auto place = [&](Edge edge) {
+      const Reach own = reach(edge);
+      return std::make_tuple(own.top, own.middle, edge);
+    };
+    std::sort(inputs.begin(), inputs.end(), [&](Edge a, Edge b) { return place(a) < place(b); });
+    return kind == Kind::AtLeast ? vote(number, inputs) : conjunction(inputs);
   }
 
  private:
-  // The highest level that a step can depend on.
-  uint32_t top(Edge edge) {
-    for (auto step = static_cast<uint32_t>(top_.size()); step <= edge >> 1; ++step) {
+  // The levels that a step can depend on.
+  struct Reach {
+    uint32_t top, bottom;
+    float middle;
+  };
+
+  Reach reach(Edge edge) {
+    for (auto step = static_cast<uint32_t>(reaches_.size()); step <= edge >> 1; ++step) {
       effort_.check(step, "building the decision diagram");
-      uint32_t level = steps_.number(step);
-      for (const Edge input : steps_.inputs(step)) level = std::max(level, top_[input >> 1]);
-      top_.push_back(level);
+      const Span inputs = steps_.inputs(step);
+      Reach own = inputs.size() ? Reach{0, kNone, 0} : Reach{step, step, static_cast<float>(step)};
+      for (const Edge input : inputs) {
+        const Reach below = reaches_[input >> 1];
+        own = {std::max(own.top, below.top), std::min(own.bottom, below.bottom), own.middle + below.middle / inputs.size()};
+      }
+      reaches_.push_back(own);
     }
-    return top_[edge >> 1];
+    return reaches_[edge >> 1];
+  }
+
+  uint32_t top(Edge edge) { return reach(edge).top; }
+
+  // An input that reaches down into the result so far can cost that whole result, which is quadratic in a wide gate.
+  // So only a few such inputs are added in a row, and the partial results are then joined in pairs.
+  Edge conjunction(const Edges& inputs) {
+    constexpr size_t kMostInRow = 16;
+    Edges partial{kTrue};
+    size_t overlapping = 0;
+    for (const Edge input : inputs) {
+      if (reach(input).bottom <= top(partial.back()) && ++overlapping % kMostInRow == 0) partial.push_back(kTrue);
+      partial.back() = steps_.both(input, partial.back());
+    }
+    for (size_t stride = 1; stride < partial.size(); stride *= 2) {
+      for (size_t at = 0; at + stride < partial.size(); at += 2 * stride) {
+        partial[at] = steps_.both(partial[at], partial[at + stride]);
+      }
+    }
+    return partial[0];
   }
 
   bool above(Edge condition, Edge then, Edge otherwise) {
@@ -63,7 +95,7 @@ class Planner {
   Graph& steps_;
   const size_t memory_;
   Effort& effort_;
-  std::vector<uint32_t> top_;
+  std::vector<Reach> reaches_;
 };
 
 }  // namespace

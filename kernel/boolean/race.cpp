@@ -61,7 +61,7 @@ class Race {
       }
       if (runners_.empty()) admit();
       allowed += allowed / 2;
-      while (!waiting_.empty() && waiting_[0].cost(graph_.input_count()) <= allowed && !crowded(4)) admit();
+      while (!waiting_.empty() && waiting_[0].cost(graph_.input_count()) <= allowed && 4 * held() < memory_) admit();
     }
   }
 
@@ -75,24 +75,26 @@ class Race {
     return runner.attempt ? runner.attempt->bytes() : graph_.input_count() * Plan::kBytesPerStep;
   }
 
-  // Whether the runners would outgrow the memory if they grew by `factor`.
-  bool crowded(size_t factor) const {
-    size_t held = 0;
-    for (const auto& runner : runners_) held += bytes(*runner);
-    return held * factor > memory_;
+  size_t held() const {
+    size_t total = 0;
+    for (const auto& runner : runners_) total += bytes(*runner);
+    return total;
   }
 
+  // Sets each runner's work for a round, and shares out the free memory in proportion to what is new in that.
   void allot(uint64_t allowed) {
     double total = 0;
     std::vector<double> claims;
     for (size_t place = 0; place < runners_.size(); ++place) {
       Runner& runner = *runners_[place];
-      runner.limit = place < kLeaders ? allowed : runner.attempt ? allowed / kHandicap : allowed / 3;
+      const uint64_t limit = place < kLeaders ? allowed : runner.attempt ? allowed / kHandicap : allowed / 3;
       const uint64_t done = runner.attempt ? runner.attempt->bdd.work() : 0;
-      total += claims.emplace_back(bytes(runner) + 32.0 * (runner.limit - std::min(done, runner.limit.load())) + 1);
+      runner.limit = limit;
+      total += claims.emplace_back(static_cast<double>(limit - std::min(done, limit) + allowed / 64));
     }
+    const auto free = static_cast<double>(memory_ - std::min(memory_, held()));
     for (size_t place = 0; place < runners_.size(); ++place) {
-      runners_[place]->memory = static_cast<size_t>(claims[place] / total * memory_);
+      runners_[place]->memory = std::min(memory_, bytes(*runners_[place])) + static_cast<size_t>(claims[place] / total * free);
     }
   }
 
@@ -133,7 +135,7 @@ class Race {
         if (runners_[other]->attempt->ahead_of(*runners_[place]->attempt)) std::swap(runners_[place], runners_[other]);
       }
     }
-    while (runners_.size() > 1 && crowded(3)) runners_.pop_back();
+    while (runners_.size() > 1 && 3 * held() > memory_) runners_.pop_back();
   }
 
   const Graph& graph_;

@@ -35,7 +35,6 @@ bool all_parts_are_used(const Diagram& diagram) {
 }  // namespace
 
 Diagram solve(Graph graph, bool ordered, const Simplifications& enabled, Effort& effort) {
-  const auto coherent = coherent_roots(graph);
   graph = simplify(std::move(graph), enabled, effort);
   if (enabled.modules) graph = group_independent(graph);
   Assembly assembly(graph);
@@ -44,7 +43,7 @@ Diagram solve(Graph graph, bool ordered, const Simplifications& enabled, Effort&
   }
   Diagram diagram = std::move(assembly.diagram);
   for (const Edge root : graph.roots) diagram.roots.push_back(assembly.solved(root));
-  diagram.coherent = coherent;
+  diagram.coherent = coherent_roots(graph);
   // The passes over a diagram of one root count on that root reaching every node.
   if (diagram.roots.size() == 1 && !all_parts_are_used(diagram)) return diagram.only(0, effort);
   return diagram;

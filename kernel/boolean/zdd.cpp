@@ -3,13 +3,14 @@
 namespace failsight::boolean {
 
 Zdd::Zdd(bool supersets, size_t held, Effort& effort)
-    : supersets_(supersets), held_(held), effort_(effort), memo_(effort.memory / 4) {
+    : supersets_(supersets), held_(held), effort_(effort), unique_([&effort] { effort.check(kActivity); }),
+      memo_(effort.memory / 4) {
   nodes_.zeros(2);
 }
 
 inline void Zdd::spend() {
   if (++steps_ % kStretch != 0) return;
-  effort_.check("finding the minimal sets");
+  effort_.check(kActivity);
   // The family that is read from the nodes can be as large again.
   effort_.require(held_ + bytes() + nodes_.bytes());
   if (nodes_.size() > size_t{1} << 30) throw Exhausted(Resource::Memory);

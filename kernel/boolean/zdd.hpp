@@ -8,6 +8,8 @@ namespace failsight::boolean {
 
 class Zdd {
  public:
+  static constexpr const char* kActivity = "finding the minimal sets";
+
   struct Node {
     uint32_t level, high, low;
   };

@@ -30,7 +30,8 @@ def bounds(
     """Bounds on the probability of the literal `root`, whether or not it is monotone, and up to `cut_sets` cut sets.
 
     Each bound is the exact probability of a simpler function: one that implies the root, and one that the root
-    implies. They are refined until they agree to six digits (three, where that is much work) or meet the limit on nodes or memory.
+    implies. They are refined until they agree to six digits (three, where that is much work) or meet the limit on
+    nodes or memory.
     """
     fixed = dict(fixed or {})
     lower, upper, contained = _kernel.bounds(circuit.nodes, root, fixed, q, r, budget)

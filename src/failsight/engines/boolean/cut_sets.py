@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 from failsight.engines.boolean import _kernel
 from failsight.engines.budget import Budget
@@ -27,19 +28,18 @@ class CutSets:
         self._family = family
         self._budget = budget
         self._members = family.members
-        self._by_order: dict[int, int] | None = None
 
-    @property
+    @cached_property
     def by_order(self) -> dict[int, int]:
-        """The number of sets of each size that occurs, ascending."""
-        if self._by_order is None:
-            counts = self._family.count_by_order(self._budget)
-            self._by_order = {order: int.from_bytes(count, "little") for order, count in counts}
-        return dict(self._by_order)
+        """The number of sets of each size that occurs, ascending.
 
-    @property
+        Raises BudgetError where there are tens of thousands of sizes, each with a count of thousands of digits.
+        """
+        return self._counts(by_order=True)
+
+    @cached_property
     def count(self) -> int:
-        return sum(self.by_order.values())
+        return sum(self._counts(by_order=False).values())
 
     @property
     def variables(self) -> list[int]:
@@ -109,6 +109,9 @@ class CutSets:
         for index, term in enumerate(self._family.intersection_sums(chances, max(terms, 0), self._budget)):
             sums.append(sums[-1] + term if index % 2 else sums[-1] - term)
         return sums[:terms]
+
+    def _counts(self, *, by_order: bool) -> dict[int, int]:
+        return {order: int.from_bytes(count, "little") for order, count in self._family.count(by_order, self._budget)}
 
     def _chances(self, q: Sequence[float], r: Sequence[float]) -> list[float]:
         return [q[member] if member >= 0 else r[~member] for member in self._members]

@@ -48,6 +48,7 @@ def solve(
     >>> solve(circuit, [top], budget=Budget()).probability([0.5] * 3, [0.5] * 3)
     (0.5, 0.5)
     """
+    budget.tick()
     switches = (flatten, absorb, factor, merge, modules)
     return Diagram(_kernel.solve(circuit.nodes, list(roots), dict(fixed or {}), ordered, switches, budget), budget)
 
