@@ -215,3 +215,26 @@ def test_wrapping_loses_nothing_and_keeps_numbers_whole(text):
     assert max(map(width_of, lines)) <= 70
     assert all(any(number in line for line in lines) for number in re.findall(r"\d\S*", text))
     assert wrapped(text, "plain", 70, 1)[0][0].endswith("…")
+
+
+def test_like_units_of_a_large_architecture_share_a_box():
+    sensors = [f"S{i}" for i in range(45)]
+    architecture = {
+        "types": {"part": {"modes": {"fails": {"probability": 0.01}}}},
+        "hardware": dict.fromkeys([*sensors, "V"], "part"),
+        "links": [[name, "V"] for name in sensors],
+        "functions": {**{f"in{name}": {"runs_on": name} for name in sensors}},
+        "output": "trip",
+        "failure": "spurious",
+    }
+    architecture["functions"]["trip"] = {"vote": 2, "of": list(architecture["functions"]), "runs_on": "V"}
+    outcome = outcome_of(as_yaml(architectures={"plant": architecture}), only="cut-sets")
+    hardware = diagrams_of(outcome, "plant", sets=[["S7.fails", "S9.fails"]])["hardware"]
+    assert set(boxes(hardware)) == {"S0 and 44 more", "V"}
+    assert hardware.members == {"S0 and 44 more": 1}
+
+
+def test_a_part_solved_as_a_chain_lights_up_as_one():
+    figures = diagram_figures(model_of(DEPENDENT), Options(), ["top"], [["spared"]])
+    assert figures.members == {"spared": 1}
+    assert figures.failed["spared"] == figures.failed["top"] == 1

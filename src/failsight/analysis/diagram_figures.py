@@ -47,13 +47,17 @@ def diagram_figures(
     if logic is None:
         return DiagramFigures({}, members, {}, is_costly=True)
     literals = dict(_literals(logic))
-    masks = {index: members[event.name] for index, event in enumerate(logic.lowered.events) if event.name in members}
+    events = logic.lowered.events
+    masks = {index: members[event.name] for index, event in enumerate(events) if event.name in members}
+    # A set that names the insides of a chain cannot be followed through the circuit.
+    known = {event.name for event in events}
+    whole = sum(all(name.removeprefix("not ") in known for name in names) << place for place, names in enumerate(sets))
     for index, mask in masks.items():
-        for name in logic.lowered.events[index].components:
+        # A subsystem can be down without all of its components being so.
+        for name in () if events[index].chain_states else events[index].components:
             members[name] = members.get(name, 0) | mask
-    everything = (1 << len(sets)) - 1
-    states = evaluate_all(logic.circuit, list(literals.values()), masks) if masks else [0] * len(literals)
-    failed = {name: state & everything for name, state in zip(literals, states, strict=True) if state & everything}
+    states = evaluate_all(logic.circuit, list(literals.values()), masks) if whole else [0] * len(literals)
+    failed = {name: state & whole for name, state in zip(literals, states, strict=True) if state & whole}
     wanted = _with_data(logic, literals)
     if any(section in model.sections for section in _CHANGING_THE_TOP_ALONE):
         return DiagramFigures({}, members, failed, is_costly=False)

@@ -3,7 +3,7 @@
 import math
 import re
 import textwrap
-from itertools import count
+from itertools import count, cycle
 from typing import Any
 
 import numpy as np
@@ -20,7 +20,7 @@ Array = NDArray[np.float64]
 MOST_POINTS, MOST_BARS, MOST_SERIES, MOST_MARKS, MOST_TEETH = 3000, 40, 12, 300, 200
 
 _COLOURS = (ACCENT, "#c4570f", "#1c7c54", "#7b3f9e", "#a3231b", "#5b6770")
-_DASHES: tuple[Any, ...] = ("-", (0, (6, 2)), (0, (1.2, 1.4)), (0, (7, 2, 1.2, 2)), (0, (3, 1.5)))
+_DASHES: tuple[Any, ...] = ((0, (6, 2)), (0, (1.2, 1.4)), (0, (7, 2, 1.2, 2)), (0, (3, 1.5)), (0, (6, 2, 1, 2, 1, 2)))
 _MARK_DASHES: tuple[Any, ...] = ((0, (5, 3)), (0, (1, 2)), (0, (8, 2, 1, 2)), (0, (4, 2, 1, 2, 1, 2)))
 _MARKERS, _HATCHES = "osD^v", ("", "///", "...", "xxx", "\\\\\\")
 _SIL_4_BELOW = {"sil_low_demand": 1e-4, "sil_high_demand": 1e-8}
@@ -96,7 +96,11 @@ def thinned(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _curves(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
-    entries = [_curve(axes, each, place) for place, each in enumerate(panel.series[:MOST_SERIES])]
+    drawn = panel.series[:MOST_SERIES]
+    # The solid line goes to the first series that does not ask for dashes.
+    solid = next((place for place, each in enumerate(drawn) if each.style in ("line", "steps")), None)
+    others = cycle(_DASHES)
+    entries = [_curve(axes, each, place, "-" if place == solid else next(others)) for place, each in enumerate(drawn)]
     axes.set_xlabel(name_of(panel.x_title))
     axes.set_ylabel(textwrap.fill(name_of(panel.y_title), 34))
     axes.grid(True)
@@ -120,14 +124,13 @@ def _limit(axes: Axes, panel: Panel) -> None:
         axes.set_ylim(0, 1.06 * max([high, *levels]) or 1)
 
 
-def _curve(axes: Axes, series: Series, place: int) -> tuple[Any, str]:
+def _curve(axes: Axes, series: Series, place: int, dashes: Any) -> tuple[Any, str]:
     colour, x, y = _COLOURS[place % len(_COLOURS)], _numbers(series.x), _numbers(series.y)
     name, hatch = name_of(series.name), _HATCHES[place % len(_HATCHES)]
     if series.style == "histogram":
         return axes.stairs(np.nan_to_num(y), x, fill=True, fc=colour + "55", ec=colour, lw=1, hatch=hatch), name
     if series.style == "points" or np.isfinite(y).sum() == 1:
         return axes.plot(*thinned(x, y), _MARKERS[place % len(_MARKERS)], color=colour, ms=5, zorder=4)[0], name
-    dashes = _DASHES[(place or series.style == "dashed") % len(_DASHES)]
     if _teeth(y) > MOST_TEETH and (np.diff(x) >= 0).all():
         band = axes.fill_between(*_envelope(x, y), step="post", fc=colour + "40", ec=colour, ls=dashes, lw=1.2)
         return band, f"{name}: its range, as the teeth are too fine to draw"

@@ -1,7 +1,9 @@
 """An architecture's hardware and functions, with the single points of failure marked, and its generated tree."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import reduce
 from itertools import islice
+from operator import or_
 
 from failsight.analysis.gate_result import GateResult
 from failsight.model.architectures import Architecture, Function, Rules
@@ -12,6 +14,7 @@ from failsight.report.diagrams.scene import Diagram
 from failsight.report.diagrams.structures import structure
 
 MOST_UNITS, MOST_FUNCTIONS, MOST_LINKS = 250, 120, 600
+_FEW_UNITS = 40
 _SINGLE = "single point of failure"
 
 
@@ -19,7 +22,7 @@ def diagrams(subject: Subject) -> Iterator[Diagram]:
     architecture = subject.model.all(Architecture)[subject.name]
     tree = structure(subject, subject.model, [subject.name])
     generated = subject.result.generated if isinstance(subject.result, GateResult) else None
-    single = None if generated is None else generated.single_points
+    single = None if generated is None else frozenset(generated.single_points)
     units: dict[str, int] = {}
     for name, mask in tree.members.items():
         if generated is not None and name in generated.traces and (unit := generated.traces[name].unit):
@@ -30,34 +33,57 @@ def diagrams(subject: Subject) -> Iterator[Diagram]:
 
 
 def _hardware(
-    architecture: Architecture, rules: Mapping[str, Rules], single: Collection[str] | None, members: Mapping[str, int]
+    architecture: Architecture, rules: Mapping[str, Rules], single: Collection[str] | None, lit: Mapping[str, int]
 ) -> Diagram:
-    links = [(unit, other) for unit, others in architecture.neighbours().items() for other in others]
-    away = distances([architecture.functions[architecture.output].runs_on], links)
-    ranked = [*away, *(unit for unit in architecture.hardware if unit not in away)]
-    # Single points of failure are the last to be left out.
-    kept = set(sorted(ranked, key=lambda unit: unit not in (single or ()))[:MOST_UNITS])
-    places = {unit: place for place, unit in enumerate(unit for unit in architecture.hardware if unit in kept)}
-    nodes = []
-    for name in places:
-        unit, is_single = architecture.hardware[name], name in (single or ())
-        words = snug(card(name, unit.label, [unit.type], width=118, warning=_SINGLE * is_single), 64)
-        nodes.append(boxed(words, "alarm" if is_single else "box", 0, name, unit.label))
-    order = {unit: -place for place, unit in enumerate(ranked)}
-    pairs = [(start, end) for start, end in links if order[start] < order[end] and {start, end} <= kept]
-    supports = {(name, support.type) for name, each in rules.items() for support in each.supports}
-    edges = []
-    for start, end in pairs[:MOST_LINKS]:
-        types = architecture.hardware[start].type, architecture.hardware[end].type
-        arrow, level = (types[::-1] in supports) - (types in supports), away.get(start, -1) == away.get(end)
-        edges.append(Edge(places[start], places[end], arrow, "dashed" if arrow else "wire", level, 1 if arrow else 4))
+    hardware, neighbours = architecture.hardware, architecture.neighbours()
+    supports = {(support.type, name) for name, each in rules.items() for support in each.supports}
+    links = [(unit, other) for unit, others in neighbours.items() for other in others]
+    supplies = {link: None for link in links if (hardware[link[0]].type, hardware[link[1]].type) in supports}
+    signals = [link for link in links if link not in supplies and link[::-1] not in supplies]
+    away = distances([architecture.functions[architecture.output].runs_on], signals)
+    boxes = _boxes(architecture, neighbours, single or (), away)
+    places = {name: place for place, name in enumerate(name for name in hardware if name in boxes)}
+    nodes = [_unit(architecture, boxes[name], name in (single or ())) for name in places]
+    order = {name: (-away.get(name, len(away)), place) for name, place in places.items()}
+    edges = [
+        Edge(places[start], places[end], level=away.get(start, -1) == away.get(end), weight=4)
+        for start, end in signals
+        if start in places and end in places and order[start] < order[end]
+    ]
+    edges += [Edge(places[a], places[b], 1, "dashed") for a, b in supplies if a in places and b in places]
     notes = [] if single is None else [_about_single_points(single)]
-    notes += ["A dashed arrow leads to a unit from one that it depends on."] * any(edge.arrow for edge in edges)
-    if len(places) < len(ranked) or len(edges) < len(pairs):
-        notes.append(
-            f"Only {len(places):,} of {len(ranked):,} units and {len(edges):,} of {len(links) // 2:,} links are drawn."
-        )
-    return Diagram("Hardware", "hardware", [graph_sheet("Hardware", nodes, edges)], notes, members)
+    notes += ["A dashed arrow leads to a unit from one that it depends on."] * bool(supplies)
+    count = sum(map(len, boxes.values()))
+    notes += ["Units of one type with the same links share a box."] * (len(boxes) < count)
+    notes += [f"Only {count:,} of {len(hardware):,} units are drawn."] * (count < len(hardware))
+    notes += [f"Only {MOST_LINKS} of their {len(edges):,} links are drawn."] * (len(edges) > MOST_LINKS)
+    members = {
+        _caption(units): mask for units in boxes.values() if (mask := reduce(or_, (lit.get(each, 0) for each in units)))
+    }
+    return Diagram("Hardware", "hardware", [graph_sheet("Hardware", nodes, edges[:MOST_LINKS], 50)], notes, members)
+
+
+def _boxes(
+    architecture: Architecture, neighbours: Mapping[str, list[str]], single: Collection[str], away: Mapping[str, int]
+) -> dict[str, list[str]]:
+    """The units in each box, under the first of them. Single points of failure are the last to be left out."""
+    alike: dict[object, list[str]] = {}
+    for name, unit in architecture.hardware.items():
+        is_alone = len(neighbours) <= _FEW_UNITS or name in single
+        alike.setdefault(name if is_alone else (unit.type, *neighbours[name]), []).append(name)
+    ranked = sorted(alike.values(), key=lambda units: (units[0] not in single, away.get(units[0], len(away))))
+    return {units[0]: units for units in ranked[:MOST_UNITS]}
+
+
+def _caption(units: Sequence[str]) -> str:
+    return f"{units[0]} and {len(units) - 1:,} more" if units[1:] else units[0]
+
+
+def _unit(architecture: Architecture, units: Sequence[str], is_single: bool) -> Node:
+    unit, name = architecture.hardware[units[0]], _caption(units)
+    label = None if units[1:] else unit.label
+    words = snug(card(name, label, [unit.type], width=118, warning=_SINGLE * is_single), 64)
+    return boxed(words, "alarm" if is_single else "box", 0, name, ", ".join(units[1:]) or label)
 
 
 def _about_single_points(single: Collection[str]) -> str:

@@ -129,7 +129,7 @@ class _Drafter:
         for place in sorted(states):
             element = self.model.named.get(columns[place])
             least = min(room, max(width_of(state, "aside") for state in states[place]) + 20)
-            cards[place] = snug(card(columns[place], element and element.label, width=room), max(least, 56))
+            cards[place] = snug(card(columns[place], element.label if element else None, width=room), max(least, 56))
         height = max(words.height for words in cards.values())
         for place, words in cards.items():
             name = columns[place] if place >= 0 else self.tree.name

@@ -58,7 +58,11 @@ def graph_sheet(title: str, nodes: Sequence[Node], edges: Sequence[Edge], gap: f
     if _fit(across) > 0.85:
         return across
     down = _laid_out(title, nodes, edges, "TB", gap)
-    return down if _fit(down) > 1.15 * _fit(across) else across
+    if _fit(down) > 1.15 * _fit(across):
+        return down
+    # In a tall and narrow layout the lines run together, and there is room to part them.
+    spread = min(6.0, across.height / _PAGE[1] / (across.width / _PAGE[0]))
+    return _laid_out(title, nodes, edges, "LR", gap * spread) if spread > 1.5 else across
 
 
 def _fit(sheet: Sheet) -> float:

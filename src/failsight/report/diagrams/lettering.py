@@ -6,7 +6,7 @@ some capitals.
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -15,9 +15,9 @@ from failsight.report.text import printable, shown
 
 LEADING = 13
 _PADDING = 5
-# After a space or a separator, but never within a number.
-_BREAKS = re.compile(
-    r"(?<=\s)(?=\S)|(?<=_)(?=[^\W_])|(?<=[^\W\d]/)(?=\w)|(?<=[.-])(?=[^\W\d])|(?<=[^\W\deE][.-])(?=\d)"
+# Where a line may end, the best places first. Only the last resort parts a number.
+_BREAKS = tuple(
+    map(re.compile, (r"(?<=\s)(?=\S)", r"(?<=[./+])(?=[^\W\d]\w)", r"(?<=_)(?=[^\W_])|(?<=[^eE]-)(?=\w)", r"(?=\S)"))
 )
 
 Line = tuple[str, str]
@@ -49,16 +49,23 @@ def width_of(text: str, font: str = "plain") -> float:
     return style.size * sum(_advance(letter, style.bold) for letter in text)
 
 
+def _pieces(text: str, font: str, width: float, depth: int = 0) -> Iterator[str]:
+    for piece in _BREAKS[depth].split(text):
+        if depth + 1 < len(_BREAKS) and width_of(piece.rstrip(), font) > width:
+            yield from _pieces(piece, font, width, depth + 1)
+        else:
+            yield piece
+
+
 def wrapped(text: str | None, font: str, width: float, most: int = 4) -> list[Line]:
     """At most `most` lines. If the text needs more, the last ends in an ellipsis."""
     lines, used = [""], 0.0
-    for word in _BREAKS.split(printable((text or "")[:2000])):
-        for part in word if width_of(word.rstrip(), font) > width else (word,):
-            if lines[-1] and used + width_of(part.rstrip(), font) > width:
-                lines.append("")
-                used = 0.0
-            lines[-1] += part
-            used += width_of(part, font)
+    for piece in _pieces(printable((text or "")[:2000]), font, width):
+        if lines[-1] and used + width_of(piece.rstrip(), font) > width:
+            lines.append("")
+            used = 0.0
+        lines[-1] += piece
+        used += width_of(piece, font)
         if len(lines) > most:
             lines = [*lines[: most - 1], lines[most - 1].rstrip()[:-2] + "…"]
             break

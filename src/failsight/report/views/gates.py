@@ -48,8 +48,16 @@ def view(result: GateResult) -> Iterator[Item]:
         yield Table("Parts solved as Markov chains", ("Part", "States"), list(result.subsystems.items()))
 
 
-def _band(level: int | None, demand: str) -> str:
-    return "" if level is None else f"SIL {level} band, {demand} demand" if level else f"below SIL 1, {demand} demand"
+def _is_rated(result: GateResult) -> bool:
+    """SIL bands speak of dangerous failures, which a spurious action is not."""
+    return result.generated is None or result.generated.failure != "spurious"
+
+
+def _band(result: GateResult, demand: str) -> str:
+    level = result.sil if demand == "low" else result.sil_high_demand
+    if level is None or not _is_rated(result):
+        return ""
+    return f"SIL {level} band, {demand} demand" if level else f"below SIL 1, {demand} demand"
 
 
 def _facts(result: GateResult) -> list[Fact]:
@@ -59,10 +67,10 @@ def _facts(result: GateResult) -> list[Fact]:
         Fact("Probability, upper bound", result.upper, headline=True),
         Fact("Failed and detected", result.detected),
         Fact("Failed and undetected", result.undetected),
-        Fact("Mean probability (PFDavg)", result.mean_probability, "", _band(result.sil, "low"), bool(result.curve)),
+        Fact("Mean probability (PFDavg)", result.mean_probability, "", _band(result, "low"), bool(result.curve)),
         Fact("Peak probability", result.max_probability if result.curve else None, "", _when(result.max_time)),
         Fact("Frequency", result.frequency, "/h"),
-        Fact("Mean frequency (PFH)", result.mean_frequency, "/h", _band(result.sil_high_demand, "high"), True),
+        Fact("Mean frequency (PFH)", result.mean_frequency, "/h", _band(result, "high"), True),
         Fact("Reliability", result.reliability),
         Fact("Unreliability", result.unreliability, remark="failed at least once"),
         Fact("Unreliability, upper bound", result.unreliability_bound if result.unreliability is None else None),
@@ -92,7 +100,8 @@ def _curve(result: GateResult, curve: "Curve") -> Iterator[Item]:
     line = Series("Q", curve.time, curve.probability)
     # Peaks far above the mean, as during a test, would flatten all else on a linear axis.
     is_spiky = bool(result.mean_probability and (result.max_probability or 0) > 12 * result.mean_probability)
-    panel = Panel("Time (h)", "Probability of being failed", [line], marks, y_log=is_spiky, bands="sil_low_demand")
+    panel = Panel("Time (h)", "Probability of being failed", [line], marks, y_log=is_spiky)
+    panel = panel._replace(bands="sil_low_demand") if _is_rated(result) else panel
     yield Plot("Probability over time", [panel], "curve")
     columns = {
         "Time (h)": curve.time,
