@@ -82,6 +82,12 @@ def test_a_hot_spare_takes_any_law_and_needs_no_chain():
     assert (result.probability, result.subsystems) == (near(q(A) * q(0.49, 1)), None)
 
 
+def test_a_spare_that_can_no_longer_fail_keeps_its_gate_working():
+    # The rival never fails; it only keeps the gate from being taken for an AND.
+    gates = "top: {hot_spare: [c, p, e]}, p: {pand: [a, b]}, rival: {hot_spare: [z, e]}"
+    assert top(gates, e=f"rate: {A}", z="rate: 0").probability == near(q(C) * a_then_b() * q(A))
+
+
 def test_a_cold_spare_module_and_an_erlang_spare_do_not_age():
     assert top("top: {cold_spare: [a, {or: [b, c]}]}").mttf == near(1 / A + 1 / (B + C))
     assert top("top: {cold_spare: [a, b]}", b="gamma: {shape: 3, scale: 100}").mttf == near(1 / A + 300)
