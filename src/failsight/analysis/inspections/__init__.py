@@ -24,7 +24,7 @@ def analyze(study: Inspection, run: Run) -> InspectionResult:
     endless = dict.fromkeys(scans, policies.none())
     if periodic and random:
         scans["combined"] = Scan(partial(policies.periodic, random=random), mean_life)
-        endless["combined"] = policies.random([random])[0]
+        endless["combined"] = policies.random(random)
     aims: list[Aim] = ["down"] if study.failure_cost is None else ["down", "cost"]
     found = {aim: {name: scan.best(aim, endless[name]) for name, scan in scans.items()} for aim in aims}
     best = {aim: {name: each for name, each in found[aim].items() if isinstance(each, Policy)} for aim in aims}
@@ -52,9 +52,9 @@ def _comparison(policies: Policies, periodic: float, random: float) -> dict[str,
     compared = [
         policies.none(),
         policies.continuous(),
-        *policies.periodic([periodic]),
-        *policies.random([random]),
-        *policies.periodic([periodic], random),
+        policies.periodic(periodic),
+        policies.random(random),
+        policies.periodic(periodic, random),
     ]
     return {each.policy: each for each in compared}
 
@@ -88,4 +88,4 @@ def _caveats(policies: Policies, result: InspectionResult) -> Iterator[str]:
         yield "Continuous inspection is costed without any monitoring_cost: its saving is the most that this may be."
     shown = [*result.comparison.values(), *result.least_downtime.values(), *(result.least_cost or {}).values()]
     if (error := max(policies.errors[each.periodic, each.random] for each in shown)) > _NOTABLE_ERROR:
-        yield f"The device is renewed many times within a gap, so shares may be off by {error:.0e} of their value."
+        yield f"The series for the renewals within a gap converged slowly: shares may be off by {error:.0e} of their value."

@@ -22,11 +22,11 @@ Edge = Literal["shorter", "longer"]
 class Scan:
     """One policy over the whole range of its interval. A coarse look comes first, as there can be several dips."""
 
-    def __init__(self, evaluate: Callable[[Sequence[float]], list[Policy]], mean_life: float) -> None:
+    def __init__(self, evaluate: Callable[[float], Policy], mean_life: float) -> None:
         self._evaluate = evaluate
         count = round(_POINTS_PER_DECADE * math.log10(LONGEST / SHORTEST))
         self._intervals = mean_life * np.geomspace(SHORTEST, LONGEST, count)
-        self._policies = evaluate(self._intervals.tolist())
+        self._policies = list(map(evaluate, self._intervals.tolist()))
 
     def best(self, aim: Aim, without: Policy) -> Policy | Edge:
         """The best interval's figures, or which way the figure goes on falling. `without` is an endless interval."""
@@ -37,13 +37,13 @@ class Scan:
         if values[0] <= values[place] * (1 + _NOISE):
             return "shorter"
         found = minimize_scalar(
-            lambda power: getattr(self._evaluate([math.exp(power)])[0], aim),
+            lambda power: getattr(self._evaluate(math.exp(power)), aim),
             bounds=(math.log(self._intervals[place - 1]), math.log(self._intervals[place + 1])),
             method="bounded",
             options={"xatol": 1e-6},
         )
         # The bottom is flat, so further digits of the interval would be noise.
-        refined = self._evaluate([float(f"{math.exp(found.x):.5g}")])[0]
+        refined = self._evaluate(float(f"{math.exp(found.x):.5g}"))
         return min(refined, self._policies[place], key=lambda each: getattr(each, aim))
 
     def curve(self, around: Sequence[float]) -> IntervalCurve:

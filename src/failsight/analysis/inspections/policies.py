@@ -1,7 +1,7 @@
 """The figures of one device under any policy."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from failsight.analysis.run import Run
 from failsight.engines.maintenance import inspected
 from failsight.engines.maintenance.gaps import Device, Unwatched
 from failsight.engines.quadrature import Array
-from failsight.lowering.laws.lives import Exponential, life_law
+from failsight.lowering.laws.lives import life_law
 from failsight.model.expression import Expression
 from failsight.model.inspections import UP, Inspection
 
@@ -30,7 +30,7 @@ class Policies:
         self.duration = self._number(study.duration, 0.0)
         self.errors: dict[tuple[float | None, float | None], float] = {}
         """The relative error of each pair of periodic and random gaps that has been worked out."""
-        self._unwatched = Unwatched(self.device, Exponential, run.budget)
+        self._unwatched = Unwatched(self.device, run.budget)
         self._uninspected = inspected.uninspected(self.device)
 
     def _by_mode(self, given: Expression | Mapping[str, Expression] | None, default: float) -> Array:
@@ -56,16 +56,14 @@ class Policies:
     def continuous(self) -> Policy:
         return self._figures("continuous", inspected.continuous(self.device, self.matrix, self.duration))
 
-    def random(self, means: Sequence[float]) -> list[Policy]:
-        runs = [inspected.with_gaps(self._unwatched.random(mean), self.matrix, self.duration) for mean in means]
-        return [self._figures("random", each, random=mean) for mean, each in zip(means, runs, strict=True)]
+    def random(self, mean: float) -> Policy:
+        long_run = inspected.with_gaps(self._unwatched.random(mean), self.matrix, self.duration)
+        return self._figures("random", long_run, random=mean)
 
-    def periodic(self, lengths: Sequence[float], random: float | None = None) -> list[Policy]:
+    def periodic(self, length: float, random: float | None = None) -> Policy:
         """Combined with random inspections, if their mean gap is given."""
-        gaps = self._unwatched.periodic(lengths, random or math.inf)
-        runs = [inspected.with_gaps(gap, self.matrix, self.duration) for gap in gaps]
-        name: PolicyName = "periodic" if random is None else "combined"
-        return [self._figures(name, each, length, random) for length, each in zip(lengths, runs, strict=True)]
+        long_run = inspected.with_gaps(self._unwatched.periodic(length, random or math.inf), self.matrix, self.duration)
+        return self._figures("periodic" if random is None else "combined", long_run, length, random)
 
     def _figures(
         self, name: PolicyName, long_run: inspected.LongRun, periodic: float | None = None, random: float | None = None

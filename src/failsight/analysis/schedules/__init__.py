@@ -11,14 +11,14 @@ from failsight.analysis.schedules.intervals import SLACK
 from failsight.analysis.schedules.results import PlannedTest, ScheduleResult, Standing
 from failsight.analysis.schedules.retiming import Retiming
 from failsight.analysis.schedules.search import Search
-from failsight.analysis.schedules.tasks import Plan, Task, Timing, cost_of, retimed, tasks_of
+from failsight.analysis.schedules.tasks import Plan, Task, Timing, components_under, cost_of, tasks_of
 from failsight.analysis.schedules.trials import Trials
 from failsight.analysis.solution import Top
 from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio
 from failsight.formats.yaml.writer import dump, plain, write
-from failsight.lowering.laws.base import since_last
 from failsight.model.definitions import Definitions
 from failsight.model.expression import number
+from failsight.model.maths import since_last
 from failsight.model.problems import listing
 from failsight.model.schedules import Schedule
 from failsight.model.validation import validated
@@ -109,8 +109,7 @@ def _checked(schedule: Schedule, search: Search, figure: str, target: float) -> 
     """The best plan, analysed in full. If the search's quick figure was too low, it aims that much lower again."""
     run, plan = search.trials.top.run, search.best()
     for attempts_left in range(_CORRECTIONS, -1, -1):
-        timed = zip(search.tasks, plan, strict=True)
-        model = run.model.with_elements(*(retimed(each, timing) for task, timing in timed for each in task.components))
+        model = run.model.with_elements(*components_under(search.tasks, plan))
         if run.options.time is not None:
             model = model.replace(mission_time=number(run.time, 1))
         after = _standing(schedule, run, validated(model), cost_of(search.tasks, plan))

@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from failsight.analysis.schedules.tasks import Plan, Task, retimed
+from failsight.analysis.schedules.tasks import Plan, Task, Timing, components_under
 from failsight.analysis.solution import Top
 from failsight.engines.quadrature import Array
 from failsight.lowering.laws.base import Constant, Law
@@ -16,9 +16,13 @@ from failsight.lowering.laws.table import jumps_of
 from failsight.lowering.logic import Logic, Lowered
 from failsight.model.definitions import Definitions
 from failsight.model.element import Element
+from failsight.model.problems import listing
 from failsight.model.schedules import Schedule
+from failsight.model.validation import Checker
 
-_REMEMBERED = 20_000
+_REMEMBERED = 5_000
+_BOUND_EVENT = 2
+"""An event of a common cause takes about as long to lower as this many plain ones."""
 
 
 class Timed(NamedTuple):
@@ -46,6 +50,7 @@ class Retiming:
         """For each task, the variables of the top whose laws it can change."""
         self._index_events()
         self.units = self._units()
+        self._check_bound_tests()
         self._units_of: list[list[int]] = [[] for _ in tasks]
         for place, unit in enumerate(self.units):
             for task in unit.tasks:
@@ -90,22 +95,38 @@ class Retiming:
             units.append(Unit((*(model.named[name] for name in names), *binders.values()), tuple(tasks)))
         return units
 
+    def _check_bound_tests(self) -> None:
+        """Some common causes have a law only while all members are tested alike. Their own rules say which."""
+        model = self.top.run.model
+        binders = {id(each): each for unit in self.units for each in unit.elements if not each.is_input}
+        if not binders:
+            return
+        start = 2 * max(task.present[-1].interval for task in self.tasks)
+        unlike = [Timing(start * (1 + place), start) for place in range(len(self.tasks))]
+        probe = model.with_elements(*components_under(self.tasks, tuple(unlike)))
+        for binder in binders.values():
+            checker = Checker(probe, [], set())
+            binder.check(checker)
+            if checker.errors:
+                members = listing([repr(name) for name in binder.binds()])
+                raise self.schedule.refusal(
+                    f"{binder.noun} {binder.name!r} needs {members} to be tested alike; "
+                    "tie them into one entry under tests, or list them under keep",
+                    "of",
+                )
+
     def _timed(self, law: Law | None) -> Timed:
         return Timed(law or Constant(0.0), jumps_of([law] if law else [], self.top.run.time))
 
     def _lower(self, place: int, timings: Plan) -> Mapping[int, Timed]:
         run, unit = self.top.run, self.units[place]
-        changed = {
-            each.name: retimed(each, timing)
-            for task, timing in zip(unit.tasks, timings, strict=True)
-            for each in self.tasks[task].components
-        }
+        changed = {each.name: each for each in components_under([self.tasks[task] for task in unit.tasks], timings)}
         elements = tuple(changed.get(each.name, each) if each.is_input else each for each in unit.elements)
         names = [each.name for each in elements if each.is_input]
         logic = Logic(Definitions(elements=elements), run.values, Lowered(run.budget, lambda *_: None, {}), names)
         for name in names:
             logic.signal(name)
-        self.lowerings += len(logic.lowered.events)
+        self.lowerings += len(logic.lowered.events) * (1 if len(names) == len(elements) else _BOUND_EVENT)
         laws = {}
         for event in logic.lowered.events:
             if event.name in self._variables:

@@ -1,19 +1,22 @@
 """Searches for the best plan. It is a local search from several starts, so it proves no optimum."""
 
 import math
+import random
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from failsight.analysis.schedules import offsets
 from failsight.analysis.schedules.intervals import Goal, Option, in_octaves
-from failsight.analysis.schedules.tasks import Plan, Task, Timing, phased, with_timing
+from failsight.analysis.schedules.tasks import Plan, Task, Timing, phased, rounded, with_timing
 from failsight.analysis.schedules.trials import Trials
 
 _STEPS = (2.0, 2**0.5, 2**0.25, 2**0.125, 2**0.0625, 2**0.03125)
 """The factors by which a free interval is tried longer and shorter."""
 _MOST_ROUNDS = 30
-_WORTH_A_ROUND = 1e-4
-_SHARING_EFFORT = 0.4
+_WORTH_A_ROUND = 5e-4
+_RESTARTS = 8
+# The shares of the effort after which a stage is not begun again.
+_RESTART_EFFORT, _SHARING_EFFORT, _STAGGERING_EFFORT = 0.08, 0.4, 0.7
 _MOST_RESTAGGERED = 6
 
 
@@ -31,7 +34,24 @@ class Search:
             starts = [in_octaves(self.tasks, shared), shared, present]
         # Starts that differ only in their offsets are searched once.
         distinct = {tuple(each.interval for each in plan): plan for plan in map(self.goal.fitted, starts)}
-        return self.refined(self.goal.best(present, *map(self._settled, distinct.values())))
+        return self._restarted(self.refined(self.goal.best(present, *map(self._settled, distinct.values()))))
+
+    def _restarted(self, best: Plan) -> Plan:
+        """Small problems leave effort over, which goes into starts that are scattered around the best plan."""
+        chance = random.Random(self.trials.top.run.options.seed)
+        for _ in range(_RESTARTS):
+            if self.trials.spent >= _RESTART_EFFORT:
+                break
+            start = tuple(
+                phased(
+                    task.nearest(rounded(timing.interval * 2 ** chance.randint(-1, 2))),
+                    chance.random() if self.stagger else timing.phase,
+                )
+                for task, timing in zip(self.tasks, best, strict=True)
+            )
+            if self.goal.gains(found := self.refined(start), best, _WORTH_A_ROUND):
+                best = found
+        return best
 
     def _allowed(self, task: Task) -> Timing:
         timing = task.present[0]
@@ -83,7 +103,7 @@ class Search:
     def refined(self, plan: Plan) -> Plan:
         """Improves a plan by the true course of Q, for as long as that helps and the effort lasts."""
         plan = self.goal.fitted(plan)
-        plan = self._repeated(self.goal, plan, self._restaggered, 0.7)
+        plan = self._repeated(self.goal, plan, self._restaggered, _STAGGERING_EFFORT)
         for step in self._steps() if self._intervals_vary else ():
             plan = self._repeated(self.goal, plan, partial(self._exchanged, step), 1.0)
         plan = self._repeated(self.goal, plan, self._restaggered, 1.0)

@@ -44,10 +44,6 @@ def with_timing(plan: Plan, place: int, timing: Timing) -> Plan:
     return (*plan[:place], timing, *plan[place + 1 :])
 
 
-def retimed(component: Component, timing: Timing) -> Component:
-    return component.replace(test_interval=number(timing.interval, 1), first_test=number(timing.first, 1))
-
-
 class Task(NamedTuple):
     """One test, of one component or of several together."""
 
@@ -82,6 +78,15 @@ class Task(NamedTuple):
 
 def cost_of(tasks: Sequence[Task], plan: Plan) -> float:
     return math.fsum(task.per_year(timing.interval) for task, timing in zip(tasks, plan, strict=True))
+
+
+def components_under(tasks: Sequence[Task], plan: Plan) -> list[Component]:
+    """The tasks' components, with the plan's times in place of their own."""
+    return [
+        component.replace(test_interval=number(timing.interval, 1), first_test=number(timing.first, 1))
+        for task, timing in zip(tasks, plan, strict=True)
+        for component in task.components
+    ]
 
 
 def tasks_of(schedule: Schedule, run: Run) -> Iterator[Task]:

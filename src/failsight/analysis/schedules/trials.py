@@ -1,6 +1,6 @@
 """Quick figures for many plans, all from one decision diagram. They steer the search, and are never reported."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
@@ -11,12 +11,12 @@ from failsight.analysis.schedules.retiming import Retiming, Timed
 from failsight.analysis.schedules.tasks import Plan, Timing, with_timing
 from failsight.analysis.solution import Chances
 from failsight.engines.quadrature import Array, graded
-from failsight.lowering.laws.base import Law
 from failsight.lowering.laws.table import LawTable
 
-EFFORT = 12e9
+EFFORT = 10e9
 """What a search may spend, in counted steps of about a nanosecond. A clock would make the result vary."""
-_PER_CALL, _PER_LOWERING, _PER_LAW, _PER_POINT, _PER_NODE = 150e3, 150e3, 30, 40, 2
+_PER_CALL, _PER_LOWERING = 150e3, 300e3
+_PER_LAW, _PER_OUTLINE, _PER_POINT, _PER_NODE = 45, 8, 40, 2
 _MOST_CONDITIONS = 4
 _PIECES_PER_INTERVAL, _PIECES_PER_MISSION = 4, 32
 _GAUSS = 0.5 - 0.5 / 3**0.5
@@ -54,12 +54,19 @@ def _merged(instants: Iterable[Array], end: float) -> Array:
     return edges
 
 
+def _cut(edges: Array, longest: float) -> Array:
+    """Each piece in equal parts that are at most `longest`."""
+    cuts = np.append(0, np.cumsum(np.ceil(np.diff(edges) / longest)))
+    return np.interp(np.arange(cuts[-1] + 1), cuts, edges)
+
+
 class Trials:
     def __init__(self, retiming: Retiming, peak: bool) -> None:
         self.retiming, self.peak = retiming, peak
         self.top, self.end = retiming.top, retiming.top.run.time
         self._size = len(self.top.solution.events)
         self._steps = 0.0
+        self._outlines: dict[int, tuple[Timed, Array, Array]] = {}
         self._start_up = graded(0.0, self.end, self.end * 1e-5)
         self.score = lru_cache(256)(self._score)
         """Follows Q through the whole mission."""
@@ -78,16 +85,7 @@ class Trials:
     def _mesh(self, laws: Iterable[Timed], plan: Plan) -> Mesh:
         edges = _merged([self._start_up, *(each.jumps for each in laws)], self.end)
         longest = min(min(each.interval for each in plan) / _PIECES_PER_INTERVAL, self.end / _PIECES_PER_MISSION)
-        cuts = np.append(0, np.cumsum(np.ceil(np.diff(edges) / longest)))
-        return Mesh(np.interp(np.arange(cuts[-1] + 1), cuts, edges), self.peak)
-
-    def _batches(self, laws: Mapping[int, Timed], times: Array) -> Iterator[tuple[Array, Array]]:
-        rows: list[Law | None] = [laws[index].law if index in laws else None for index in range(self._size)]
-        table = LawTable(rows)
-        varying = sum(not each.law.constant for each in laws.values())
-        for batch in table.batches(times):
-            self._count(2 * _PER_CALL + len(batch) * (_PER_LAW * varying + _PER_NODE * self._size))
-            yield table.at(batch)
+        return Mesh(_cut(edges, longest), self.peak)
 
     def _failed(self, failed: Array, sound: Array) -> Array:
         self._count(failed.shape[1] * _PER_NODE * self.top.diagram.nodes)
@@ -96,7 +94,10 @@ class Trials:
     def _score(self, plan: Plan) -> Score:
         laws = self.retiming.of_top(plan)
         mesh = self._mesh(laws.values(), plan)
-        return mesh.score(np.concatenate([self._failed(*chances) for chances in self._batches(laws, mesh.times)]))
+        table = LawTable([laws[index].law if index in laws else None for index in range(self._size)])
+        varying = sum(not each.law.constant for each in laws.values())
+        self._count(4 * _PER_CALL + len(mesh.times) * (_PER_LAW * varying + _PER_NODE * self._size))
+        return mesh.score(np.concatenate([self._failed(*table.at(batch)) for batch in table.batches(mesh.times)]))
 
     def around(self, plan: Plan, task: int) -> Callable[[Timing], float]:
         """The guide for each timing of one task, while the others stay as they are.
@@ -131,14 +132,28 @@ class Trials:
     def _conditional_curves(self, others: Mapping[int, Timed], moved: list[int], times: Array) -> Array:
         """A row for each state of the `moved` variables, the first of which changes slowest."""
         columns = []
-        for failed, sound in self._batches(others, times):
-            rows = []
+        for batch in self.top.solution.laws.batches(times):
+            self._count(_PER_CALL + len(batch) * (_PER_OUTLINE * len(others) + _PER_NODE * self._size))
+            failed = np.zeros((self._size, len(batch)))
+            for index, each in others.items():
+                failed[index] = np.interp(batch, *self._outline(index, each))
+            sound, rows = 1 - failed, []
             for state in product((0.0, 1.0), repeat=len(moved)):
                 failed[moved] = np.array(state)[:, None]
                 sound[moved] = 1 - failed[moved]
                 rows.append(self._failed(failed, sound))
             columns.append(np.array(rows))
         return np.concatenate(columns, axis=1)
+
+    def _outline(self, index: int, timed: Timed) -> tuple[Array, Array]:
+        """A variable's Q as straight lines, which are several times quicker to read than its law."""
+        if index not in self._outlines or self._outlines[index][0] is not timed:
+            edges = _merged([self._start_up, timed.jumps], self.end)
+            longest = min(np.diff(edges).max() / _PIECES_PER_INTERVAL, self.end / _PIECES_PER_MISSION)
+            times = np.sort(Mesh(_cut(edges, longest), peak=True).times[: 1 if timed.law.constant else None])
+            self._count(_PER_CALL + _PER_LAW * len(times))
+            self._outlines[index] = timed, times, np.broadcast_to(timed.law.at(times)[0], times.shape).copy()
+        return self._outlines[index][1:]
 
     def _means(self, laws: Mapping[int, Timed]) -> dict[int, float]:
         means = {}

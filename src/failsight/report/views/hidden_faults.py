@@ -74,7 +74,7 @@ def _panels(result: HiddenFaultsResult, curves: dict[str, SharesCurve]) -> Itera
     times = result.campaigns.times if result.campaigns is not None else ()
     # Very many marks would black the picture out, and the teeth show them anyway.
     marked = times if len(times) <= _MOST_MARKS else ()
-    campaigns = [Mark("x", time, "" if place else "campaign") for place, time in enumerate(marked)]
+    campaigns = [Mark("x", time, "campaign") for time in marked]
     *others, shown = curves.values()
 
     def lines(field: str, name: str) -> list[Series]:

@@ -1,6 +1,7 @@
 """Shows the result of a schedule."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from failsight.analysis.schedules.results import ScheduleResult
 from failsight.report.content import Fact, Facts, Item, Listing, Mark, Panel, Plot, Series, Table
@@ -39,8 +40,7 @@ def view(result: ScheduleResult) -> Iterator[Item]:
         "Before and after", ("Schedule", "Mean probability", "Peak probability", "SIL band", "Cost a year"), rows
     )
     tests = [
-        (name, None if each.components == (name,) else ", ".join(each.components))
-        + tuple(getattr(each, field) for field in _TEST_COLUMNS)
+        (name, None if each.components == (name,) else ", ".join(each.components), *attrgetter(*_TEST_COLUMNS)(each))
         for name, each in result.tests.items()
     ]
     yield Table("Proposed tests", ("Test", "Components", *_TEST_COLUMNS.values()), tests, brief=len(tests))

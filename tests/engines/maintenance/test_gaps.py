@@ -1,0 +1,57 @@
+import math
+
+import mpmath
+import numpy as np
+import pytest
+from scipy.integrate import quad
+
+from failsight.engines.budget import Budget
+from failsight.engines.maintenance.gaps import Device, Unwatched
+from failsight.engines.markov.semi_markov import SemiMarkovChain
+from failsight.lowering.laws.lives import Exponential, Gamma, Weibull
+from tests.support import close
+
+
+def unwatched(life, shares, discovery):
+    return Unwatched(Device(life, life.mean, np.array(shares), np.array(discovery)), Budget())
+
+
+@pytest.mark.parametrize("discovery", [(0.0, 0.0), (60.0, 1e-4), (1e-3, 0.0)])
+@pytest.mark.parametrize(("length", "mean"), [(10.0, math.inf), (8000.0, math.inf), (1e5, math.inf), (8000.0, 3000.0)])
+def test_an_erlang_life_against_the_matrix_exponential(discovery, length, mean):
+    # Up is two phases. The upper right block of the exponential is the integral.
+    phase, shares = 1 / 2500, (0.3, 0.7)
+    rates = np.zeros((4, 4))
+    rates[0, 1], rates[1, 2:], rates[2:, 0] = phase, phase * np.array(shares), discovery
+    rates -= np.diag(rates.sum(axis=1) + 1 / mean)
+    extended = mpmath.matrix(np.block([[rates, np.eye(4)], [np.zeros((4, 8))]]) * length)
+    whole = np.array(mpmath.expm(extended).tolist(), dtype=float)[[0, 2, 3]]
+    last, hours = (np.column_stack([part[:, :2].sum(axis=1), part[:, 2:]]) for part in np.hsplit(whole, 2))
+    gap = unwatched(Gamma(2.0, 2500.0), shares, discovery).periodic(length, mean)
+    assert gap.hours == pytest.approx(hours, rel=1e-7, abs=1e-11)
+    assert gap.ends == pytest.approx(hours / mean + last, rel=1e-7, abs=1e-10)
+
+
+@pytest.mark.parametrize("life", [Weibull(0.7, 1e4), Weibull(4.0, 3000.0), Weibull(2.0, 3000.0, 2000.0)])
+def test_renewals_against_the_semi_markov_engine(life):
+    chain = SemiMarkovChain(2, [(0, 1, life), (1, 0, Exponential(1e-3))], down=[False, True])
+    gap = unwatched(life, [1.0], [1e-3]).periodic(9000.0)
+    assert gap.hours[0] == close(chain.course([9000.0], integrate=True).states.values[0], 1e-6)
+    assert gap.ends[0] == close(chain.course([9000.0]).states.values[0], 1e-6)
+
+
+def test_a_tiny_chance_of_failing_keeps_its_digits_before_a_steep_wear_out():
+    life = Weibull(30.0, 1e4)
+    expected = quad(lambda age: life.density(age) * math.exp(-(5000 - age) / 100), 0, 5000, epsabs=0, epsrel=1e-12)[0]
+    assert unwatched(life, [1.0], [0.01]).periodic(5000.0).ends[0, 1] == close(expected, 1e-7)
+
+
+def test_nothing_fails_in_a_gap_that_ends_before_the_wear_begins():
+    gap = unwatched(Weibull(2.0, 1e3, 3000.0), [1.0], [0.01]).periodic(2900.0)
+    assert (gap.hours[0, 1], gap.ends[0, 1]) == (0, 0)
+    assert gap.error < 1e-7
+
+
+def test_a_period_that_never_comes_is_random_inspection():
+    device = unwatched(Weibull(2.0, 1e4), [0.3, 0.7], [1e-3, 1e-5])
+    assert device.periodic(2e5, 4000.0).hours == close(device.random(4000.0).hours, 1e-8)
