@@ -111,7 +111,7 @@ def _summary(top: Top, family: boolean.CutSets, kept: boolean.CutSets, chances: 
     else:
         ranked = kept.most_probable(options.cut_sets, *chances)
         leading = [named_set(top, members, chance, top.probability) for chance, members in ranked]
-    summary = CutSets(count=kept.count, by_order=dict(sorted(kept.by_order.items())), top=tuple(leading))
+    summary = CutSets(count=kept.count, by_order=within_size(lambda: kept.by_order), top=tuple(leading))
     if options.max_order is None and options.cutoff is None:
         return summary
     dropped, share = family.count - kept.count, None
@@ -139,7 +139,7 @@ def _tolerates_single_faults(top: Top, family: boolean.CutSets, complete: bool) 
         order = lowest_order(top, family if complete else None)
         return False if order.upper <= 1 else True if order.lower > 1 else None
     if complete:
-        return min(family.by_order, default=2) > 1
+        return all(len(members) > 1 for members in family.smallest(1))
     # The verdict must not depend on probabilities, so the folded events are tried too.
     from failsight.engines.circuits import single_causes
 
@@ -151,13 +151,17 @@ def _add_path_sets(top: Top, result: GateResult, find: Callable[[], boolean.CutS
     if family is None:
         return result.noting("The path sets were left out: they do not fit the limits on nodes and memory.")
     shortest = [named_set(top, members, None) for members in family.smallest(top.run.options.cut_sets)]
-    paths = CutSets(count=family.count, by_order=dict(sorted(family.by_order.items())), top=tuple(shortest))
+    paths = CutSets(count=family.count, by_order=within_size(lambda: family.by_order), top=tuple(shortest))
     return result.replace(path_sets=paths)
 
 
 def _notes(top: Top, result: GateResult, complete: bool) -> Iterator[str]:
     if not complete:
         yield FOLDED_NOTE.format("the cut sets")
+    if any(
+        family and family.by_order is None for family in (result.cut_sets, result.path_sets, result.prime_implicants)
+    ):
+        yield "The counts by order were left out: they do not fit the memory limit."
     if not result.monotone and "states" not in top.solution.lowered.features:
         yield "The logic is not monotone: cut sets leave out negated events, which --prime-implicants keeps."
     if subsystems := [repr(name) for name in result.subsystems or ()]:
