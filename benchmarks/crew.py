@@ -28,7 +28,7 @@ program = stormpy.parse_prism_program(sys.argv[1], prism_compatibility=True)
 properties = stormpy.parse_properties(sys.argv[2], program)
 model = stormpy.build_model(program, properties)
 values = [stormpy.model_checking(model, each, only_initial_states=True) for each in properties]
-print(json.dumps([model.nr_states, *(value.at(model.initial_states[0]) for value in values)]))
+print(json.dumps([model.nr_states, *(value.get_value(model.initial_states[0]) for value in values)]))
 """
 
 

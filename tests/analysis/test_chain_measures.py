@@ -159,6 +159,13 @@ def test_a_large_tree_gives_its_mttf_only_when_asked():
         results_of(text, only="mttf", state_limit=1000)
 
 
+def test_a_chain_that_is_known_to_pass_the_limit_is_not_offered():
+    (note,) = results_of(repairable(30, 2, "rate: {}e-6, test_interval: 1 yr"))["top"].notes
+    assert note.startswith("The MTTF, true reliability and steady state were left out")
+    assert "limit of 5,000,000 states" in note
+    assert "--only" not in note
+
+
 def test_a_tree_that_is_not_monotone_has_an_mttf_too():
     result = results_of("components: {a: {rate: 1}, b: {rate: 3}}\ngates: {top: {xor: [a, b]}}")["top"]
     assert result.mttf == close(0.25)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -15,9 +15,11 @@ from failsight.engines.budget import BudgetError
 from failsight.lowering.laws.base import Law
 from failsight.lowering.laws.components import Monitored
 from failsight.model.late import resolve
+from failsight.model.problems import listing
 
 if TYPE_CHECKING:
     from failsight.engines.markov.chain import Chain, Point
+    from failsight.lowering.joint import Joint
     from failsight.lowering.laws.chain import ChainLaw
 
 # What is spent on the chain of a tree unless --only asks for its results.
@@ -27,6 +29,7 @@ _CHEAP_TESTED_STATES = 300
 _CHEAP_STRETCHES = 10_000
 _CHEAP_SQUARED_STATES = 600
 _CHEAP_SWEEPS = 1e9
+_COSTLY = "the tree's Markov chain is large"
 
 
 class Steady(Figures):
@@ -49,6 +52,14 @@ class Subject:
     def __init__(self, top: Top) -> None:
         self.top, self.run = top, top.run
         self.own = _own_chain(top)
+        self.left_out: dict[str, list[tuple[str, str]]] = {}
+        """For each reason, the part of the results and the figure that it has cost."""
+        self._parts: Joint | None = None
+
+    def is_out_of_reach(self, part: str) -> bool:
+        """Whether it is known to pass the state limit. Without jumps the MTTF needs only some of the states."""
+        joint = self._parts
+        return joint is not None and (part == "steady" or joint.has_jumps) and joint.least_size > self.run.budget.states
 
     def law(self, *, asked: bool) -> ChainLaw:
         if self.own is not None:
@@ -77,10 +88,10 @@ class Subject:
         budget = copy.copy(self.run.budget)
         budget.states = min(states, budget.states)
         try:
-            joint = Joint(self.top.solution.lowered, Function(self.top.literal), budget)
+            self._parts = Joint(self.top.solution.lowered, Function(self.top.literal), budget)
         except NoChainError as error:
             raise _LeftOutError(f"a Markov chain is needed, and {error.args[0]!r} has no constant rates") from None
-        return JointLaw(repr(self.top.name), joint, budget)
+        return JointLaw(repr(self.top.name), self._parts, budget)
 
 
 def _own_chain(top: Top) -> ChainLaw | None:
@@ -96,11 +107,12 @@ def add(top: Top, result: GateResult) -> GateResult:
     if subject.own is not None and subject.own.optimistic is not None:
         return result
     if run.wants("mttf") and (subject.own or not top.irreversible):
-        result = _attempt(subject, result, _add_mttf, "mttf", "The MTTF and the true reliability were")
+        result = _attempt(subject, result, _add_mttf, "mttf", "MTTF", "true reliability")
     if (run.wants("mttf") and result.mttf is not None) or (subject.own and run.wants("curve")):
-        result = _attempt(subject, result, _add_reliability, "mttf", "The true reliability was")
+        result = _attempt(subject, result, _add_reliability, "mttf", "true reliability")
     if run.wants("steady") and (subject.own or top.restored or run.asked_for("steady")):
-        result = _attempt(subject, result, _add_steady, "steady", "The steady state was")
+        result = _attempt(subject, result, _add_steady, "steady", "steady state")
+    result = result.noting(*_notes(subject))
     if subject.own is not None:
         result = _with_exact_means(subject.own, top, result)
         result = resolve("analysis.chain_figures:add")(subject.own, top, result)
@@ -116,22 +128,34 @@ def add(top: Top, result: GateResult) -> GateResult:
 
 
 def _attempt(
-    subject: Subject, result: GateResult, step: Callable[[Subject, GateResult, bool], GateResult], part: str, what: str
+    subject: Subject, result: GateResult, step: Callable[[Subject, GateResult, bool], GateResult], part: str, *what: str
 ) -> GateResult:
     """Take a step, or note why it was left out. Running into a limit ends the run only if the part was asked for."""
     asked = subject.run.asked_for(part)
     try:
         return step(subject, result, asked)
-    except _LeftOutError as reason:
-        return result.noting(f"{what} left out: {reason}.")
+    except _LeftOutError as error:
+        reason = str(error)
     except BudgetError as error:
         # This raises again if it was the clock.
         subject.run.budget.tick()
         if asked and step is not _add_reliability:
             raise
-        if subject.own is None and not asked:
-            return result.noting(f"{what} left out: the tree's Markov chain is large. Ask with --only {part}.")
-        return result.noting(f"{what} left out: {error}.")
+        if subject.own or asked:
+            reason = str(error)
+        elif subject.is_out_of_reach(part):
+            reason = f"the tree's Markov chain has more than the limit of {subject.run.budget.states:,} states"
+        else:
+            reason = _COSTLY
+    subject.left_out.setdefault(reason, []).extend((part, name) for name in what)
+    return result
+
+
+def _notes(subject: Subject) -> Iterator[str]:
+    for reason, items in subject.left_out.items():
+        parts, names = (list(dict.fromkeys(column)) for column in zip(*items, strict=True))
+        flag = f"; --only {','.join(parts)} tries it" if reason == _COSTLY else ""
+        yield f"The {listing(names)} {'were' if names[1:] else 'was'} left out: {reason}{flag}."
 
 
 def _add_mttf(subject: Subject, result: GateResult, asked: bool) -> GateResult:
