@@ -95,6 +95,12 @@ def test_a_tiny_down_share_keeps_its_digits():
     assert result.comparison["random"].down == close(1e-13)
 
 
+@pytest.mark.filterwarnings("error")
+def test_a_life_that_is_all_but_fixed_is_inspected_just_before_its_end():
+    result = study("life: {weibull: {shape: 1000, scale: 1e4}}, policy: {periodic: 5000}, duration: 1")
+    assert 9900 < result.least_downtime["periodic"].periodic < 1e4
+
+
 def test_time_in_inspection_is_down_unless_a_spare_stands_in():
     alone, helped = (
         study(f"{DEVICE}, policy: {{periodic: 200}}, duration: 50{more}") for more in ("", ", stand_in: true")
@@ -155,6 +161,7 @@ def test_it_says_why_no_interval_is_best(keys, note):
         ("life: {rate: 1e-4}, policy: none, modes: {up: 1}", "cannot name a mode"),
         ("life: {rate: 0}, policy: none", "never fails"),
         (f"{DEVICE}, policy: {{}}", "give periodic, random or both"),
+        (f"{DEVICE}, policy: {{periodic: 1e200}}", "outside the limits"),
         (f"{DEVICE}, policy: continous", "did you mean 'continuous'"),
         (f"{DEVICE}, policy: none, covers: [c]", "covers cannot name 'c'"),
         (f"{DEVICE}, policy: none, detection_probability: {{a: 0.5}}", "no entry for 'b'"),

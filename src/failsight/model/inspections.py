@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 UP = "up"
 ONLY_MODE = "failed"
 MAX_MODES = 50
+SHORTEST_TIME, LONGEST_TIME = 1e-9, 1e30
+"""Of gaps and mean lives, in hours."""
 
 HourlyCost = Annotated[Expression, Kind("a cost per time", "200/h or 5000/yr", -1)]
 
@@ -28,6 +30,9 @@ class Gaps(Spec):
     def check(self, checker: "Checker") -> None:
         if not self.given("periodic", "random"):
             checker.error(self, None, "give periodic, random or both, as in {periodic: 1 yr}")
+        for key in self.given("periodic", "random"):
+            if not SHORTEST_TIME < checker.values.number(getattr(self, key)) < LONGEST_TIME:
+                checker.error(self, key, f"{key} is outside the limits of {SHORTEST_TIME:g} to {LONGEST_TIME:g} h")
 
 
 class Inspection(Element):

@@ -12,6 +12,7 @@ from failsight.engines.maintenance import service
 from failsight.engines.maintenance.hidden import ALL_SOUND, HIDDEN, Cycle, crossing, lifts, required_discovery
 from failsight.model.hidden_faults import HiddenFaults, Measured
 
+MAX_RATE = 1e12
 _DEEPEST_IGNORED_DIP = 1e-9
 
 
@@ -57,6 +58,8 @@ def _cycle(study: HiddenFaults, run: Run) -> Cycle:
     number = run.values.number
     discovery = number(study.discovery_rate, 1 / number(study.discovery_time, 1.0))
     repair = number(study.repair_rate, 1 / number(study.repair_time, 1.0))
+    if max(discovery, repair, number(study.rate, 0.0)) > MAX_RATE:
+        raise study.refusal(f"a rate of failure, discovery or repair is above the limit of {MAX_RATE:g}/h")
     if study.observed_rate is None:
         return Cycle(number(study.rate, 0.0), discovery, repair, run.budget)
     observed = number(study.observed_rate)

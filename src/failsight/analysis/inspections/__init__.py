@@ -88,4 +88,4 @@ def _caveats(policies: Policies, result: InspectionResult) -> Iterator[str]:
         yield "Continuous inspection is costed without any monitoring_cost: its saving is the most that this may be."
     shown = [*result.comparison.values(), *result.least_downtime.values(), *(result.least_cost or {}).values()]
     if (error := max(policies.errors[each.periodic, each.random] for each in shown)) > _NOTABLE_ERROR:
-        yield f"The series for the renewals within a gap converged slowly: shares may be off by {error:.0e} of their value."
+        yield f"The renewals within a gap are hard to resolve: shares may be off by {error:.0e} of their value."

@@ -12,7 +12,7 @@ from failsight.engines.maintenance.gaps import Device, Unwatched
 from failsight.engines.quadrature import Array
 from failsight.lowering.laws.lives import life_law
 from failsight.model.expression import Expression
-from failsight.model.inspections import UP, Inspection
+from failsight.model.inspections import LONGEST_TIME, SHORTEST_TIME, UP, Inspection
 
 
 class Policies:
@@ -21,8 +21,9 @@ class Policies:
         self._number = run.values.number
         life = life_law(study.life, run.values)
         assert life is not None
-        if not 1e-9 < life.mean < 1e30:
-            raise study.refusal(f"the mean life comes to {life.mean:g} h, outside the limits of 1e-9 to 1e30 h", "life")
+        if not SHORTEST_TIME < life.mean < LONGEST_TIME:
+            limits = f"the limits of {SHORTEST_TIME:g} to {LONGEST_TIME:g} h"
+            raise study.refusal(f"the mean life comes to {life.mean:g} h, outside {limits}", "life")
         shares = self._by_mode(study.modes, 1.0)
         discovery = 1 / self._by_mode(study.unaided_discovery_time, math.inf)
         self.device = Device(life, life.mean, shares / shares.sum(), discovery)

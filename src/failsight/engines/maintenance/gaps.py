@@ -55,6 +55,8 @@ class Unwatched:
         self._marks = np.array([device.life.quantile(chance) for chance in _MARKS], dtype=float)
         self._scatter = (device.life.quantile(0.84) - device.life.quantile(0.16)) / (2 * device.mean_life)
 
+    # Long after a steep wear-out, the life's exponent overflows to the right answer.
+    @np.errstate(over="ignore")
     def random(self, mean: float) -> Gap:
         """The hours in each state are the Laplace transform of its probability, at 1/mean."""
         up, failed = self._first_life(math.inf, mean)
@@ -63,6 +65,7 @@ class Unwatched:
         hours[1:, 1:] += np.diag(1 / (1 / mean + self.device.discovery))
         return Gap(hours, hours / mean)
 
+    @np.errstate(over="ignore")
     def periodic(self, length: float, mean: float = math.inf) -> Gap:
         """A gap of fixed length, which an exponential clock of that `mean` may cut short."""
         if length > _ALL_BUT_OVER * mean:
@@ -115,7 +118,7 @@ class Unwatched:
         """
         lives = length / self.device.mean_life
         for terms in [count for count in _TERMS if count >= _TERMS_PER_LIFE * lives] or _TERMS[-1:]:
-            points = (_DAMPING + 1j * math.pi * np.arange(terms)) / length
+            points = (_DAMPING + 1j * math.pi * np.arange(terms, dtype=complex)) / length
             transform = self._after_renewal(points + 1 / mean, *self._life_transforms(length, mean, terms))
             series = np.array([transform / points[:, None, None], transform]).real * math.exp(_DAMPING) / length
             both, rough = (np.moveaxis(series[:, :count], 1, -1) @ _euler(count) for count in (terms, terms // 2))
