@@ -86,6 +86,8 @@ def test_workbooks(tmp_path, name):
         *((unit, 1e-9) for unit in ("FIT", "fits", "1e-9/h", "10⁻⁹/h", "per billion hours", "failures/10^9 h")),
         *((unit, 1e-6) for unit in ("FPMH", "×10⁻⁶ h⁻¹", "E-6/h", "failures per million hours", "10-6 1/h")),
         *((unit, 1.0) for unit in ("1/h", "/h", "per hour", "h^-1", "h-1")),
+        *((unit, 1e-6) for unit in ("1/Mh", "per 1 000 000 h", "1/(10^6 h)", "FPMH each")),
+        *((unit, 1e-3) for unit in ("per 1.000 h", "per 1,000 h")),
         ("1/a", 1 / 8760),
         ("%/1000 h", 1e-5),
     ],
@@ -144,7 +146,12 @@ def test_numbers_in_doubt(cell, others):
         ("Part,Quantity,Rate (FIT)\nA,1,5\n,1,5\n", "the part has no name"),
         ("Part,Quantity,Rate (FIT)\nA,1,-5\n", "'-5' must be at least 0"),
         ("Part,Quantity,Rate (FIT)\nA,1,2-3\n", "'2-3' cannot be read"),
-        ("Part,Quantity,Rate (FIT)\nA,1,5\nB,2,5\nBoard total,3,10\n", "may be a total"),
+        ("Part,Quantity,Rate (FIT)\nA,1,5\nB,2,5\nBoard total,3,7\n", "may be a total"),
+        ("Part,Quantity\nA,1\n", "p.csv:1: no column holds the rates"),
+        ("Part,Qty in system,Rate (FIT)\nA,2,5\n", "did you mean 'Quantity'"),
+        ("Part,Rate (FIT),Ambient temperature,Ea\nA,5,80,0.7\n", "did you mean 'Temperature'"),
+        ("Part,Rate (FIT),πL\nA,5,2\n", "if it scales the rate"),
+        *((f"Part,Rate ({unit})\nA,5\n", "is not a unit") for unit in ("per 106 h", "10e-9/h", "per 10E9 h", "10^6/h")),
         ("Part,Rate (FIT),Qualty factor\nA,5,2\n", "did you mean 'Quality factor'"),
         ("Part,Rate (FIT),Rate (FPMH)\nA,5,2\n", "both hold the rate"),
         ("Part,Rate (FPMH),MTBF (h)\nA,5,1000\n", "not the inverse"),
@@ -178,6 +185,49 @@ def test_totals_and_remarks_are_left_out_and_named():
     (left_out,) = (warning for warning in outcome.warnings if "not counted" in warning)
     assert [part.split()[0] for part in left_out.partition("counted: ")[2].split("; ")] == list("245789")
     assert any("not used: 'Price'" in warning for warning in outcome.warnings)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Part,Rate (FIT)\nA,10\nB,3\nTotal,13\nMTBF (h),76923077\n",
+        "Part,Rate (FIT)\nA,6\nB,4\nPower total,10\nC,2\nD,1\nLogic total,3\nBoard total,13\n",
+        "Part,Qty,Rate (FIT)\nA,2,5\nB,1,3\nTotal (all parts),3,13\nTotal parts,3,\nΣλ,,13\n",
+        "Part,Qty,Unit failure rate (FIT),Line failure rate (FIT),Amount (EUR)\nA,2,5,10,1\nB,1,3,3,2\n",
+        "Item,Qty per board,Description,Failure rate λ (FIT)\n1,2,A,5\n2,1,B,3\n",
+        "Part,Quantity,FIT rate,Q factor\nA,2,5,1\nB,1,1,3\n",
+        "Part,Quantity,Rate per part (FIT),Form factor\nA,2,5,ATX\nB,1,3,\n",
+        "Part,Quantity,Rate,Unit\nA,2,5,FIT\nB,1,0.003,FPMH\n",
+        "Part,Quantity,Rate (FIT),Rate unit\nA,2,5,\nB,1,0.003,FPMH\n",
+        "Part,Qty,Rate (FIT)\n--,--,--\n# from the vendor, May\nA,2,5\nB,1,3\n\nDate:,2024-01-05\nNote: at 40 C, dry\n",
+    ],
+)
+def test_lists_as_people_lay_them_out(text):
+    result = results_of(text, "p.csv")["p"]
+    assert (result.rate, result.parts[0].part) == (close(13e-9), "A")
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("Part,No.,Rate (FIT)\nA,2,5\nB,1,3\n", "each row counts as one piece"),
+        ("Part,Rate (FIT)\nA,10\nB,2\nC,1\nWhole board,13\n", "equals the sum of the rows above"),
+        ("Part;Rate (FIT)\nA;0,5\nB;1.250\n", "row 3, column 'Rate (FIT)': '1.250' and its like were read as whole"),
+        ("Item,Failure mode,Severity class\nA,Open,1\nA,Short,4\n", "if 1 is catastrophic"),
+    ],
+)
+def test_what_may_be_misread_is_named(text, warning):
+    (given,) = outcome_of(text, "p.csv").warnings
+    assert warning in given
+
+
+def test_a_worksheet_is_ranked_as_it_was_before_its_actions():
+    text = (
+        "Item / Function,Potential Failure Mode,Potential Effect(s) of Failure,Sev,Occur,Detec,RPN,"
+        "Recommended Action(s),Severity,Occ,Det,RPN\nRelay,Weld,Stays on,9,3,8,216,Snubber,9,1,8,72\n"
+    )
+    (mode,) = results_of(text, "p.csv")["p"].modes
+    assert (mode.rpn, mode.effect, mode.action) == (216, "Stays on", "Snubber")
 
 
 def test_units_in_cells_and_in_a_second_heading_row():

@@ -34,8 +34,10 @@ _UNIT_SPELLINGS = tuple(
     (re.compile(pattern), spelt)
     for pattern, spelt in (
         (r"^(?:in |x ?)", ""),
+        (r"(?: ?/ ?| per )(?:piece|pc|part|unit|item|component)$| each$", ""),
         (r"^(?:failures?|fails?|f)\b ?", ""),
-        (r"\bmillion\b", "1e6"),
+        (r"(?<=[10])[ ,.'](?=000)", ""),
+        (r"\bmillion\b|\bm ?(?=h(?:ours|rs?)?\b)", "1e6 "),
         (r"\bbillion\b", "1e9"),
         (r"\b10(?:\^|(?=-))([-+]?[0-9]+)", r"1e\1"),
         (r"^e(?=-[0-9])", "1e"),
@@ -45,6 +47,9 @@ _UNIT_SPELLINGS = tuple(
         (r"^(?=[a-z%/])", "1 "),
     )
 )
+_SCALE = re.compile(r"[0-9.]+(?:e[-+]?[0-9]+)?")
+_CLEAR_SCALE = re.compile(r"10*|1e[-+]?[0-9]+|0\.0*1")
+_RAISED_RATE = re.compile(r"1e\+?[0-9]+ *(?:/|per\b)")
 
 
 class CellError(ValueError):
@@ -78,6 +83,9 @@ def unit_size(unit: str, dimension: int) -> float | None:
     spelt = tidy(unit).casefold()[:100]
     for pattern, replacement in _UNIT_SPELLINGS:
         spelt = pattern.sub(replacement, spelt)
+    # "106 h" has lost its raised 6, "10e-6" mostly means 1e-6, and "1e6/h" mostly means per 1e6 h.
+    if not all(map(_CLEAR_SCALE.fullmatch, _SCALE.findall(spelt))) or _RAISED_RATE.match(spelt):
+        return None
     try:
         expression = parse(spelt)
         if expression.parameters() or dimension_of(expression, lambda _: None) != frozenset({dimension}):
@@ -94,8 +102,8 @@ class Numerals:
     def __init__(self, cells: Iterable[str], declared: Mark | None, separator: str | None) -> None:
         self.declared = declared
         self.mark = declared
-        self.regrouped: str | None = None
-        """The first cell in doubt that was taken to have a thousands mark."""
+        self.regrouped = False
+        """Whether a cell in doubt was taken to have a thousands mark."""
         if declared is None:
             marks = set(map(_telling_mark, cells)) - {None}
             if len(marks) == 1:
@@ -129,8 +137,7 @@ class Numerals:
         if self.declared or not _in_doubt(found):
             return self.declared or _own_mark(digits)
         if self.mark is not None:
-            if self.mark not in digits:
-                self.regrouped = self.regrouped or digits
+            self.regrouped |= self.mark not in digits
             return self.mark
         if self._point_is_usual and "." in digits:
             return "."

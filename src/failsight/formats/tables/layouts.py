@@ -39,11 +39,11 @@ class Layout(NamedTuple):
 _RATE = Column(
     "rate",
     "failure rate, base rate, base failure rate, generic rate, generic failure rate, unit rate, unit failure rate, "
-    "part failure rate, item failure rate, rate each, lambda, λ, λg, λ g, lambda g, λb, λp, λ p, lambda p, λref",
+    "part failure rate, item failure rate, lambda, λ, λg, λ g, lambda g, λb, λp, λ p, lambda p, λref",
 )
 _TYPE = Column("text", "part type, component type, category")
 _ORIGIN = Column("text", "source, data source, rate source")
-_QUALITY = Column("number", "quality, pi q, piq, πq, π q")
+_QUALITY = Column("number", "quality, q factor, pi q, piq, πq, π q")
 _ENERGY = Column("energy", "ea, e a")
 _MTBF = Column("mtbf", "vendor mtbf, mttf")
 
@@ -56,13 +56,17 @@ PARTS = Layout(
             "reference, ref, refdes, part number, part no",
         ),
         "type": _TYPE,
-        "quantity": Column("number", "qty, count, pieces, pcs, n, amount, number of parts"),
+        "quantity": Column(
+            "number",
+            "qty, q ty, count, pieces, pcs, n, amount, number of parts, no of parts, number of pieces, "
+            "number of components, quantity per board, qty per board, qty board, anzahl, menge, počet, ks",
+        ),
         "rate": _RATE,
         "mtbf": _MTBF,
-        "environment_factor": Column("number", "environmental factor, pi e, pie, πe, π e"),
+        "environment_factor": Column("number", "environmental factor, env factor, pi e, pie, πe, π e"),
         "quality_factor": _QUALITY,
-        "temperature_factor": Column("number", "pi t, pit, πt, π t"),
-        "temperature": Column("temperature", "temp, operating temperature, junction temperature"),
+        "temperature_factor": Column("number", "temp factor, pi t, pit, πt, π t"),
+        "temperature": Column("temperature", "temp, operating temperature, junction temperature, t, tj"),
         "activation_energy": _ENERGY,
         "stress_factor": Column("number", "pi s, pis, πs, π s"),
         "stress": Column("stress", "electrical stress"),
@@ -95,30 +99,43 @@ CATALOGUE = Layout(
 FMECA = Layout(
     "FMECA",
     {
-        "item": Column("text", "item name, component, part, item function, function, name, unit, element"),
+        "item": Column(
+            "text", "item name, component, part, item function, function, name, unit, element, process step"
+        ),
         "assembly": Column("text", "parent, part of, next higher assembly, subsystem"),
         "mode": Column("text", "failure mode, failure modes, potential failure mode, fault mode"),
-        "cause": Column("text", "causes, failure cause, potential cause, potential causes, potential cause of failure"),
+        "cause": Column(
+            "text",
+            "causes, failure cause, potential cause, potential causes, potential cause of failure, "
+            "potential causes of failure, potential cause mechanism of failure",
+        ),
         "effect": Column(
-            "text", "effects, local effect, failure effect, potential effect, potential effects, effect of failure"
+            "text",
+            "effects, local effect, local effects, failure effect, potential effect, potential effects, "
+            "effect of failure, potential effect of failure, potential effects of failure",
         ),
         "next_effect": Column("text", "next higher effect, next higher level, next level effect"),
         "end_effect": Column("text", "end effects, system effect, final effect"),
         "severity": Column("severity", "sev, s, severity class, severity rating"),
-        "occurrence": Column("whole", "occ, o, occurrence rating"),
-        "detection": Column("whole", "det, d, detection rating, detectability"),
-        "mode_ratio": Column("share", "failure mode ratio, ratio, alpha, α, mode share"),
+        "occurrence": Column("whole", "occ, occur, o, occurrence rating"),
+        "detection": Column("whole", "det, detec, d, detection rating, detectability"),
+        "mode_ratio": Column(
+            "share",
+            "failure mode ratio, ratio, alpha, α, mode share, distribution, mode distribution, failure mode distribution",
+        ),
         "effect_probability": Column("share", "failure effect probability, beta, β"),
         "rate": _RATE,
         "operating_time": Column("time", "time, operating hours, mission time, t"),
-        "detected_by": Column("text", "detection method, current controls, controls"),
+        "detected_by": Column("text", "detection method, current controls, current design controls, controls"),
         "action": Column("text", "actions, recommended action, recommended actions, mitigation"),
     },
     (("mode",), ("item",)),
     "Item, Failure mode, Effect, Severity",
 )
 
-_BRACKETED = re.compile(r"[(\[{]([^(\[{]*)[)\]}]\W*$")
+_BRACKETED = re.compile(r"[(\[{]((?:[^()\[{]|\([^()]*\))*)[)\]}]\W*$")
+_FOR_ONE_PIECE = re.compile(r" (?:each|per (?:piece|part|unit|item|component))$")
+_UNIT_FIRST = re.compile(r"(fit|fpmh) (?:rate|value)")
 _PLAIN_UNITS = frozenset({"%", "percent", "c", "°c", "degc", "deg c", "k", "f", "°f", "degf", "ev"})
 _LONGEST_HEADING = 120
 
@@ -133,8 +150,15 @@ class Heading(NamedTuple):
 def split_heading(text: str) -> Heading:
     """ "Rate (FIT)", "Rate [1/h]", "Rate, FIT", "rate_fit" and "Rate per year" all give a name and a unit."""
     text = tidy(text[:_LONGEST_HEADING].replace("_", " "))
+    name, unit = _split(re.sub(r"(?<=\w)\(s\)", "", text))
+    return Heading(_FOR_ONE_PIECE.sub("", name), unit)
+
+
+def _split(text: str) -> Heading:
     if found := _BRACKETED.search(text):
         return Heading(key_of(text[: found.start()]), found[1].strip())
+    if found := _UNIT_FIRST.fullmatch(key_of(text)):
+        return Heading("rate", found[1])
     for gap in re.finditer(r"^|[ ,]+|(?=[/%°])", text):
         name, unit = text[: gap.start()], text[gap.end() :]
         for spelt in (unit, unit.lstrip("/ ").removeprefix("in ")):

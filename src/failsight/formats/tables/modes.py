@@ -22,7 +22,14 @@ def modes_of(records: Records) -> tuple[Mode, ...]:
                 records.fault(source, key, f"{rating} is outside 1..{HIGHEST_RATING}")
         above = values
     records.finish()
+    _warn_of_numbered_classes(records, {values.get("severity") for _, values in entries} - {None})
     return tuple(Mode(source=source, **values) for source, values in entries)
+
+
+def _warn_of_numbered_classes(records: Records, severities: set[Any]) -> None:
+    if severities and severities <= {1, 2, 3, 4} and "class" in records.by_key["severity"].heading.casefold():
+        message = "severities 1 to 4 are read as ratings, the highest the worst; if 1 is catastrophic, write I to IV"
+        records.warn(records.header, message)
 
 
 def _continue(values: dict[str, Any], above: dict[str, Any]) -> None:

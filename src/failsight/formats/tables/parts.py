@@ -8,13 +8,16 @@ from typing import Any
 from failsight.formats.tables.cells import key_of, tidy
 from failsight.formats.tables.records import Entry, Records
 from failsight.model.predictions import Part, Prediction
-from failsight.model.problems import ModelError, Problem, listing, suggestion
+from failsight.model.problems import ModelError, Problem, listing, refusal, suggestion
 
 STARTER = os.path.join(os.path.dirname(__file__), "starter.csv")
 _MOST_REPORTED = 20
 
 
 def parts_of(records: Records, *, catalogued: bool) -> tuple[Part, ...]:
+    if not catalogued and records.by_key.keys().isdisjoint(("rate", "mtbf")):
+        advice = "head one like Rate (FIT) or MTBF (h), or name a catalogue in a model file"
+        raise refusal(records.header, records.sheet.say(f"no column holds the rates; {advice}"))
     entries = records.entries()
     named = "part" if "part" in records.by_key else "type"
     for source, values in entries:

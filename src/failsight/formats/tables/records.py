@@ -1,27 +1,23 @@
 """The rows under a heading row, as checked values. Whatever is left out is named in a warning."""
 
-import re
-from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from failsight.formats.reading import Reading
-from failsight.formats.tables.cells import CellError, Mark, Numerals, key_of, looks_like_number, unit_size
-from failsight.formats.tables.header import Field, Headings, with_units
+from failsight.formats.tables.cells import CellError, Mark, Numerals, looks_like_number, unit_size
+from failsight.formats.tables.header import RATE_UNIT, Field, Headings, with_units
+from failsight.formats.tables.rows import Sieve
 from failsight.formats.tables.sheets import Exact, Row, Sheet
 from failsight.formats.tables.values import HeadingError, is_blank, value_of
 from failsight.model.element import Spec
 from failsight.model.expression import Expression
-from failsight.model.problems import ModelError, Problem, Source, listing, refusal
+from failsight.model.problems import ModelError, Problem, Source, refusal
 from failsight.model.shapes import keys_of
 
 MAX_FAULTS = 50
-_LONGEST_SUM = 1000
 
+_RULED = "-=_–—"
+"""A row of nothing else is a line, and as good as empty."""
 _MARKS: dict[str | None, Mark] = {"point": ".", "comma": ","}
-_TOTALS = "totals?|sums?|summe|gesamt|celkem|soucet|spolu|razem|suma|totale?|totaal|somme|osszesen|итого|всего|σ"
-_IS_TOTAL = re.compile(rf"(?:(?:grand|overall) )?(?:{_TOTALS})(?: (?:failure )?rate)?(?: fit| fpmh)?|sub ?totals?\b.*")
-_HAS_TOTAL = re.compile(rf"\b(?:{_TOTALS})\b")
-_HINT_OF_TOTAL = re.compile("tot|sum|somme|gesamt|celkem|sou|spolu|razem|sszes|итого|всего|σ", re.IGNORECASE)
 
 
 class Entry(NamedTuple):
@@ -37,6 +33,7 @@ class Records:
     def __init__(self, sheet: Sheet, top: int, headings: Headings, spec: type[Spec], reading: Reading) -> None:
         self.sheet, self.top, self.reading = sheet, top, reading
         self.table = headings.table
+        self.header = sheet.source(sheet.rows[top].number)
         self.shapes = keys_of(spec)
         self.faults: list[Problem] = []
         self.left_out = [f"{_quoted(row)}, above the headings" for row in sheet.rows[:top] if any(row.cells)]
@@ -63,20 +60,18 @@ class Records:
             raise ModelError(self.faults)
 
     def entries(self) -> list[Entry]:
-        rows = list(self._data_rows())
+        rows = self._data_rows()
         if self.left_out:
             self.warn(self.sheet.source(), f"rows that are not counted: {'; '.join(self.left_out)}")
         if not rows and not self.faults:
-            raise refusal(self.sheet.source(self.sheet.rows[self.top].number), self.sheet.say("the table has no rows"))
+            raise refusal(self.header, self.sheet.say("the table has no rows"))
         columns = {field: [row.cells[field.place] for row in rows] for field in self.fields}
+        self._join_units(columns)
         typed = {cell for field in columns if field.measure != "text" for cell in columns[field] if type(cell) is str}
         numerals = Numerals(typed, _MARKS.get(self.table.decimal_mark), self.sheet.separator)
         entries = [Entry(Source(self.sheet.path, row.number), {}) for row in rows]
         for field, cells in columns.items():
             self._read_column(field, cells, entries, numerals)
-        if numerals.regrouped:
-            message = f"{numerals.regrouped} was read as a whole number, since the other cells' decimal mark is"
-            self.warn(self.sheet.source(), f"{message} {numerals.mark!r}")
         self.faults.sort(key=lambda problem: problem.source or Source(""))
         self.finish()
         return entries
@@ -92,10 +87,18 @@ class Records:
             if field.measure == "rate":
                 self.fields[place] = field._replace(unit=unit)
 
+    def _join_units(self, columns: dict[Field, list[str]]) -> None:
+        """A column of units says what each rate is in."""
+        if RATE_UNIT in self.by_key:
+            pairs = zip(columns[self.by_key["rate"]], columns.pop(self.by_key[RATE_UNIT]), strict=True)
+            columns[self.by_key["rate"]] = [
+                rate if is_blank(rate) or is_blank(unit) else type(rate)(f"{rate} {unit}") for rate, unit in pairs
+            ]
+
     def _read_column(self, field: Field, cells: list[str], entries: list[Entry], numerals: Numerals) -> None:
         # Long lists repeat their figures, so each text is read once. A workbook's numbers are kept apart from text.
         known: dict[type, dict[str, Any]] = {str: {}, Exact: {}}
-        key = field.key
+        key, regrouped = field.key, numerals.regrouped
         for cell, (source, values) in zip(cells, entries, strict=True):
             if (value := known[type(cell)].get(cell)) is None:
                 if not cell or is_blank(cell):
@@ -107,6 +110,11 @@ class Records:
                     if isinstance(error, HeadingError):
                         return
                     continue
+                if numerals.regrouped and not regrouped:
+                    regrouped = True
+                    cause = f"since the other cells' decimal mark is {numerals.mark!r}"
+                    place = f"row {source.line}, column {field.heading!r}"
+                    self.warn(source, f"{place}: {cell!r} and its like were read as whole numbers, {cause}")
             values[key] = value
 
     def _value(self, cell: str, field: Field, numerals: Numerals) -> Any:
@@ -119,21 +127,22 @@ class Records:
             raise CellError(f"{fault}{advice}")
         return Expression("number", (), float(value), shape.detail.dimension or None)
 
-    def _data_rows(self) -> Iterator[Row]:
+    def _data_rows(self) -> list[Row]:
         header = self.sheet.rows[self.top].cells
         width = len(header)
         ragged = self.sheet.separator == "," and any(len(row.cells) == width for row in self.body)
-        apart, kept = False, list[Row]()
+        sieve = Sieve(self.by_key, self.name, lambda row, message: self.warn(self.sheet.source(row.number), message))
+        apart = False
         for row in self.body:
             cells = row.cells
             filled = len(cells) - cells.count("")
-            if not filled:
+            if not filled or not "".join(cells).strip(_RULED):
                 apart = True
                 continue
             surplus = len(cells) > width and self.sheet.separator and (ragged or any(cells[width:]))
             if len(cells) < width:
                 cells += [""] * (width - len(cells))
-            if reason := self._why_left_out(row, filled, apart, kept) or (cells == header and "the headings again"):
+            if reason := sieve.why_left_out(row, filled, apart=apart) or (cells == header and "the headings again"):
                 self.left_out.append(f"{_quoted(row)}, {reason}")
                 apart = True
             elif surplus:
@@ -141,38 +150,14 @@ class Records:
                 self.fault(self.sheet.source(row.number), None, f"it has more cells than there are headings; {advice}")
             else:
                 apart = False
-                kept.append(row)
-                yield row
-
-    def _why_left_out(self, row: Row, filled: int, apart: bool, above: list[Row]) -> str | None:
-        label = row.cells[self.name.place] or next((cell for cell in row.cells if cell[:1].isalpha()), "")
-        if _HINT_OF_TOTAL.search(label) and self._is_total(row, label, above):
-            return "a total"
-        if filled > 1 or looks_like_number(text := max(row.cells)):
-            return None
-        return "a remark" if apart or text[0] == "#" or text[-1] == ":" else None
-
-    def _is_total(self, row: Row, label: str, above: list[Row]) -> bool:
-        if "mode" in self.by_key and row.cells[self.by_key["mode"].place] not in ("", label):
-            return False
-        if _IS_TOTAL.fullmatch(key_of(label)):
-            return True
-        if not _HAS_TOTAL.search(key_of(label)):
-            return False
-        # "Board total" has no quantity of its own, and "Total pressure sensor" has.
-        if "quantity" not in self.by_key:
-            self.warn(self.sheet.source(row.number), f"{label!r} is counted; remove it if it is a total")
-            return False
-        place = self.by_key["quantity"].place
-        if is_blank(row.cells[place]):
-            return True
-        counts = [each.cells[place] for each in (row, *above[-_LONGEST_SUM:])]
-        are_whole = len(above) > 1 and all(count.isdecimal() and len(count) < 16 for count in counts)
-        if are_whole and 2 * int(counts[0]) == sum(map(int, counts)):
+                sieve.kept.append(row)
+        sieve.check_last_row()
+        for row, label in sieve.doubtful:
             self.fault(self.sheet.source(row.number), "quantity", f"{label!r} may be a total; rename or remove it")
-        self.warn(self.sheet.source(row.number), f"{label!r} is counted as a part; remove it if it is a total")
-        return False
+        return sieve.kept
 
 
 def _quoted(row: Row) -> str:
-    return f"{row.number} ({listing([cell[:60] for cell in row.cells if cell][:1])!r})"
+    filled = list(filter(None, row.cells))
+    text = next((cell for cell in filled if not looks_like_number(cell)), filled[0])
+    return f"{row.number} ({text[:60]!r})"

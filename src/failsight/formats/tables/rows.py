@@ -1,0 +1,110 @@
+"""Tells the rows that count from totals, remarks and repeated headings."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+
+from failsight.formats.tables.cells import key_of, looks_like_number
+from failsight.formats.tables.header import Field
+from failsight.formats.tables.sheets import Row
+from failsight.formats.tables.values import is_blank
+
+_TOTALS = (
+    "totals?|sums?|(?:zwischen)?summe|gesamt[a-z]*|celkem|(?:mezi)?soucet|spolu|razem|suma|totale|totaal|somme|"
+    "osszesen|итого|всего|σ ?λ?"
+)
+_IS_TOTAL = re.compile(rf"(?:(?:grand|overall) )?(?:{_TOTALS})(?: (?:failure )?rate)?(?: fit| fpmh)?|sub ?totals?\b.*")
+_HAS_TOTAL = re.compile(rf"\b(?:{_TOTALS})\b")
+_IS_MTBF = re.compile(r"(?:(?:total|system|board|overall) )?mt[bt]f(?: in)?(?: h| hrs?| hours| yrs?| years)?")
+_HINT = re.compile("tot|sum|somme|gesamt|celkem|sou|spolu|razem|sszes|итого|всего|σ|mt[bt]f", re.IGNORECASE)
+"""Spares most rows a closer look."""
+_REMARK = re.compile(r"#(?:\s+\D|$)|(?:notes?|remarks?) ?:", re.IGNORECASE)
+_ROUNDED = 0.005
+
+
+class _Sum:
+    """What a total of some rows would show. Figures are read loosely, as they only help to tell a total."""
+
+    def __init__(self) -> None:
+        self.rows = 0
+        self.quantity = self.rate = self.rate_of_all_pieces = 0.0
+
+    def add(self, quantity: float, rate: float) -> None:
+        self.rows += 1
+        self.quantity += quantity
+        self.rate += rate
+        self.rate_of_all_pieces += quantity * rate
+
+    def has_rate(self, rate: float) -> bool:
+        return any(math.isclose(rate, total, rel_tol=_ROUNDED) for total in (self.rate, self.rate_of_all_pieces))
+
+
+class Sieve:
+    """Takes a table's rows from the top, and gathers in `kept` those that count."""
+
+    def __init__(self, fields: Mapping[str, Field], name: Field, warn: Callable[[Row, str], None]) -> None:
+        self.fields, self.name, self.warn = fields, name, warn
+        self.kept: list[Row] = []
+        self.doubtful: list[tuple[Row, str]] = []
+        """Rows with their names, which are as likely to be totals as parts."""
+        self._whole, self._section = _Sum(), _Sum()
+
+    def why_left_out(self, row: Row, filled: int, *, apart: bool) -> str | None:
+        """`apart` says that the row follows an empty one, or one that does not count."""
+        label = row.cells[self.name.place] or next((cell for cell in row.cells if cell[:1].isalpha()), "")
+        if _HINT.search(label) and self._is_total(row, label):
+            self._sums(len(self.kept))
+            self._section = _Sum()
+            return "a total"
+        first = row.cells[0] or next(filter(None, row.cells))
+        if filled == 1:
+            is_remark = not looks_like_number(first) and (apart or first[0] == "#" or first[-1] == ":")
+        else:
+            is_remark = (apart and filled == 2 and first[-1] == ":") or _REMARK.match(first) is not None
+        return "a remark" if is_remark and math.isnan(self._figure(row, "rate", math.nan)) else None
+
+    def check_last_row(self) -> None:
+        """A total can go by any name."""
+        if len(self.kept) > max(3, self._whole.rows) and "mode" not in self.fields:
+            last = self.kept[-1]
+            whole, _ = self._sums(len(self.kept) - 1)
+            if whole.rate and whole.has_rate(self._figure(last, "rate", math.nan)):
+                label = last.cells[self.name.place]
+                self.warn(last, f"{label!r} is counted, but equals the sum of the rows above; call a total Total")
+
+    def _is_total(self, row: Row, label: str) -> bool:
+        if "mode" in self.fields and row.cells[self.fields["mode"].place] not in ("", label):
+            return False
+        words = key_of(label)
+        if _IS_TOTAL.fullmatch(words) or _IS_MTBF.fullmatch(words):
+            return True
+        if not _HAS_TOTAL.search(words):
+            return False
+        # Only their figures tell "Board total" from "Total pressure sensor".
+        counted = "quantity" in self.fields
+        if counted and is_blank(row.cells[self.fields["quantity"].place]):
+            return True
+        quantity, rate = self._figure(row, "quantity", 1.0), self._figure(row, "rate", math.nan)
+        sums = [each for each in self._sums(len(self.kept)) if each.rows > 1]
+        sums = [each for each in sums if not counted or each.quantity == quantity]
+        lacks_rate = counted and "rate" in self.fields and is_blank(row.cells[self.fields["rate"].place])
+        if any(each.has_rate(rate) or (lacks_rate and each.rate > 0) for each in sums):
+            return True
+        if counted and sums:
+            self.doubtful.append((row, label))
+        self.warn(row, f"{label!r} is counted; remove it if it is a total")
+        return False
+
+    def _sums(self, end: int) -> tuple[_Sum, _Sum]:
+        """Of the kept rows before `end`: of all, and of those since the last total."""
+        for row in self.kept[self._whole.rows : end]:
+            figures = self._figure(row, "quantity", 1.0), self._figure(row, "rate", math.nan)
+            self._whole.add(*figures)
+            self._section.add(*figures)
+        return self._whole, self._section
+
+    def _figure(self, row: Row, key: str, default: float) -> float:
+        try:
+            return float(row.cells[self.fields[key].place].replace(",", "."))
+        except (KeyError, ValueError):
+            return default
