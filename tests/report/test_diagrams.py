@@ -238,3 +238,10 @@ def test_a_part_solved_as_a_chain_lights_up_as_one():
     figures = diagram_figures(model_of(DEPENDENT), Options(), ["top"], [["spared"]])
     assert figures.members == {"spared": 1}
     assert figures.failed["spared"] == figures.failed["top"] == 1
+
+
+def test_a_chain_that_is_too_large_costs_only_the_gates_above_it():
+    figures = diagram_figures(model_of(DEPENDENT), Options(state_limit=2), ["repaired", "shared"], [])
+    assert figures.is_costly
+    assert "repaired" not in figures.probabilities
+    assert figures.probabilities["shared"] == close(results_of(DEPENDENT, top="shared")["shared"].probability)

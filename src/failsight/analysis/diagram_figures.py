@@ -1,13 +1,15 @@
 """What diagrams show beside the results: each gate's probability, and what each listed cut set fails."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from failsight.analysis.options import Options
 from failsight.analysis.run import Run
 from failsight.analysis.solution import CHEAP_NODES, Solution, within_size
 from failsight.engines.circuits import cone, evaluate_all
+from failsight.lowering.laws.base import Pair
 from failsight.lowering.logic import Logic
 from failsight.model.definitions import Definitions
 from failsight.model.problems import ModelError
@@ -56,13 +58,16 @@ def diagram_figures(
         # A subsystem can be down without all of its components being so.
         for name in () if events[index].chain_states else events[index].components:
             members[name] = members.get(name, 0) | mask
-    states = evaluate_all(logic.circuit, list(literals.values()), masks) if whole else [0] * len(literals)
-    failed = {name: state & whole for name, state in zip(literals, states, strict=True) if state & whole}
-    wanted = _with_data(logic, literals)
+    values = evaluate_all(logic.circuit, list(literals.values()), masks) if whole else [0] * len(literals)
+    failed = {name: state & whole for name, state in zip(literals, values, strict=True) if state & whole}
     if any(section in model.sections for section in _CHANGING_THE_TOP_ALONE):
         return DiagramFigures({}, members, failed, is_costly=False)
-    probabilities = _probabilities(run, logic, wanted)
-    return DiagramFigures(probabilities, members, failed, len(probabilities) < len(wanted))
+    # A bound is no probability. A chain is built only now, and may prove too large.
+    laws = {index: each.law for index, each in enumerate(events) if each.law and not each.law.optimistic}
+    chances = {index: pair for index, law in laws.items() if (pair := within_size(partial(law.at, run.time)))}
+    wanted = _resting_on(chances, logic, literals)
+    probabilities = _probabilities(run, logic, wanted, [chances.get(index, (0.0, 1.0)) for index in range(len(events))])
+    return DiagramFigures(probabilities, members, failed, len(probabilities) < len(wanted) or len(chances) < len(laws))
 
 
 def _lowered(run: Run, roots: Sequence[str]) -> Logic:
@@ -85,21 +90,21 @@ def _literals(logic: Logic) -> Iterator[tuple[str, int]]:
                     scopes += [scope.copy(each, 0) for each in gate.formula.walk() if each.copies is not None]
 
 
-def _with_data(logic: Logic, literals: Mapping[str, int]) -> dict[str, int]:
-    """Those that rest on no event whose law is missing or is only a bound."""
-    events, circuit = logic.lowered.events, logic.circuit
-    lacking = {circuit.variables[index] for index, each in enumerate(events) if not each.law or each.law.optimistic}
+def _resting_on(known: Container[int], logic: Logic, literals: Mapping[str, int]) -> dict[str, int]:
+    """Those that depend on the `known` variables alone."""
+    circuit = logic.circuit
+    lacking = {node for index, node in enumerate(circuit.variables) if index not in known}
     for node in cone(circuit, literals.values()) if lacking else ():
         if not lacking.isdisjoint(map(abs, circuit.nodes[node][2])):
             lacking.add(node)
     return {name: literal for name, literal in literals.items() if abs(literal) not in lacking}
 
 
-def _probabilities(run: Run, logic: Logic, literals: Mapping[str, int]) -> dict[str, float]:
+def _probabilities(run: Run, logic: Logic, literals: Mapping[str, int], pairs: Sequence[Pair]) -> dict[str, float]:
     import numpy as np
 
     circuit = logic.circuit
-    failed, sound = Solution(run, logic, ()).at_mission_time
+    failed, sound = ([float(pair[side]) for pair in pairs] for side in (0, 1))
     found = {node: failed[index] for index, node in enumerate(circuit.variables)}
     sizes: dict[int, int] = {}
     for node in cone(circuit, literals.values()):

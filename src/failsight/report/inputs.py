@@ -11,12 +11,12 @@ from failsight.analysis.options import Options
 from failsight.analysis.whole import Outcome
 from failsight.formats.yaml.writer import dump, plain
 from failsight.model.definitions import Definitions
-from failsight.model.element import Element, Parameter
+from failsight.model.element import Element, Parameter, Spec
 from failsight.model.logic import OPERATORS
 from failsight.model.sections import SECTIONS
 from failsight.model.values import Values
 from failsight.report.content import Cell, Fact, Facts, Item, Listing, Table
-from failsight.report.text import flowing, shown
+from failsight.report.text import counted, flowing, shown
 
 METHODS = {
     "exact": "the model's own value, but for the rounding of floating-point arithmetic",
@@ -27,6 +27,7 @@ METHODS = {
 }
 _MOST_COLUMNS, _LONGEST_CELL, _MOST_ENTRIES, _MOST_LISTINGS = 6, 240, 300, 20
 _NO_EFFECT_ON_RESULTS = ("jobs", "scheduler")
+_TABULATED = ("predictions", "fmeca")
 _UNITS = {"time": "h", "age": "h", "repair_within": "h", "time_limit": "s", "memory_limit": "B"}
 
 
@@ -65,7 +66,7 @@ def model_items(model: Definitions, most_rows: int) -> Iterator[Item]:
             continue
         entries = {element.name: _entries(element) for element in first}
         if len(first) <= _MOST_LISTINGS and any(len(flowing(each)) > _LONGEST_CELL for each in entries.values()):
-            yield Listing(title, dump({section: {element.name: _pruned(plain(element)) for element in first}}))
+            yield Listing(title, dump({section: {each.name: _labelled(each, entries[each.name]) for each in first}}))
             continue
         keys = list(dict.fromkeys(key for each in entries.values() for key in each))
         is_wide = len(keys) > _MOST_COLUMNS or section in ("gates", "blocks", "requirements")
@@ -94,9 +95,17 @@ def _place(element: Element) -> str | None:
 
 
 def _entries(element: Element) -> dict[str, Any]:
+    if element.section in _TABULATED:
+        lists = {key: value for key, value in element.entries() if isinstance(value, tuple) and value}
+        rows = {key: len(value) for key, value in lists.items() if isinstance(value[0], Spec)}
+        element = element.replace(**{key: f"{counted(count, 'row')}, as in its result" for key, count in rows.items()})
     written = _pruned(plain(element))
     entries = written if isinstance(written, dict) else {element.shorthand or "value": written}
     return {key: value for key, value in entries.items() if key != "label"}
+
+
+def _labelled(element: Element, entries: dict[str, Any]) -> dict[str, Any]:
+    return {"label": element.label, **entries} if element.label else entries
 
 
 def _pruned(value: Any) -> Any:

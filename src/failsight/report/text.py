@@ -35,8 +35,8 @@ def shown(value: Cell, digits: int = 6) -> str:
         return printable(value)
     if math.isinf(value) or value == 0 or 0.01 <= abs(value) < 999_999.5:
         text = f"{value:.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:.{digits}g}"
-        # A reliability of 0.9999999 must not read as certainty.
-        while text == "1" and value < 1:
+        # A reliability of 0.9999999 must not read as certainty, though a rounding error may.
+        while text == "1" and value < 1 - 1e-14:
             digits += 1
             text = f"{value:.{digits + 1}g}"
         return text
