@@ -181,6 +181,11 @@ def test_an_impossible_request_fails_and_says_why(keys, why):
     assert why in outcome.requirements[0].reason
 
 
+def test_a_test_that_a_dependency_binds_is_refused_by_name():
+    model = SERIES + "dependencies: {spreads: {trigger: A, fails: [B]}}"
+    assert "cannot be moved, as it is bound by dependency 'spreads'" in error_of(request(model, "of: top"), top="plan")
+
+
 def test_a_common_cause_that_cannot_be_staggered_must_be_tied():
     model = MIXED.replace("beta: 0.1", "beta: 0.1, split: probability")
     assert "needs 'A' and 'B' to be tested alike" in error_of(request(model, "of: top"), top="plan")

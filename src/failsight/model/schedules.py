@@ -63,6 +63,11 @@ class Schedule(Element, Terms):
     section = "schedules"
     noun = "schedule"
 
+    @property
+    def is_judged(self) -> bool:
+        """Whether it states a limit that it can fail to keep."""
+        return bool(self.given("budget_per_year", *TARGET_KEYS))
+
     def check(self, checker: "Checker") -> None:
         super().check(checker)
         if self.minimize == "cost":
