@@ -167,3 +167,67 @@ def test_top_says_what_was_not_judged():
 )
 def test_refusals(keys, message):
     assert message in error_of(f"{MODEL}  - {{{keys}}}")
+
+
+def test_a_crew_hides_no_fault_from_the_count():
+    model = """
+components: {A: &a {rate: 1e-5/h, repair_time: 1 h}, B: *a, C: *a, D: *a}
+crews: {shift: {size: 1, repairs: [A, B, C, D]}}
+gates: {top: {atleast: 3, of: [A, B, C, D]}}
+requirements:
+"""
+    assert verdict_on("of: top, fault_tolerance_at_least: 2", model).met
+    assert verdict_on("of: top, fault_tolerance_at_least: 3", model).reason == "it is failed by A, B and C"
+
+
+def test_no_sil_is_granted_on_a_default_mission_that_ends_before_the_first_test():
+    model = "components: {A: {rate: 1e-6/h, test_interval: 10 yr}}\nrequirements:\n"
+    assert verdict_on("of: A, sil_at_least: 2", model).status == "undecided"
+    assert verdict_on("of: A, sil_at_least: 2", model, time="10 yr").status == "not met"
+    for verdict in (
+        verdict_on("of: A, sil_at_least: 2", model, time="1 yr"),
+        verdict_on("of: A, mean_probability_below: 0.01", model),
+    ):
+        assert verdict.met
+        assert "shorter than a test interval of 87600 h" in verdict.reason
+
+
+def test_an_availability_is_no_limit_on_a_probability():
+    assert "stands for an availability" in error_of(f"{MODEL}  - {{of: plain, probability_below: uptime}}")
+    assert verdict_on("of: plain, probability_below: 1 - uptime").limit == close(1e-3)
+
+
+def test_an_order_without_cut_sets_counts_none():
+    assert verdict_on("of: triple, figure: cut_sets/by_order/1, at_most: 0").met
+    assert not verdict_on("of: triple, figure: cut_sets/by_order/3, at_most: 0", max_order=1).met
+
+
+@pytest.mark.parametrize(
+    ("keys", "remark"),
+    [
+        ("of: out, mean_frequency_below: 1e-5/h", "leaves out failures at fixed instants"),
+        ("of: both, single_fault_tolerant: true", "events of probability 1"),
+    ],
+)
+def test_a_pass_says_what_it_leaves_out(keys, remark):
+    model = """
+components: {A: {rate: 1e-6/h, test_interval: 1000 h, test_duration: 1 h}, B: {probability: 1}}
+gates: {out: {or: [A]}, both: {and: [A, B]}}
+requirements:
+"""
+    verdict = verdict_on(keys, model)
+    assert verdict.met
+    assert remark in verdict.reason
+
+
+def test_a_warning_says_that_phases_are_not_judged():
+    model = """
+        components: {A: {probability: 0.02}}
+        house_events: {out: false}
+        gates: {top: {or: [A, out]}}
+        alignments: {year: {phases: {running: 0.9, overhaul: {fraction: 0.1, set: {out: true}}}}}
+        requirements: [{of: top, probability_below: 0.05}, {of: top, figure: phases/overhaul/probability, below: 0.05}]
+    """
+    outcome = outcome_of(model)
+    assert [verdict.met for verdict in outcome.requirements] == [True, False]
+    assert any("not in its phases" in warning for warning in outcome.warnings)

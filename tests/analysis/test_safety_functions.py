@@ -94,3 +94,12 @@ def test_a_mission_that_ends_before_the_test_is_pointed_out():
 )
 def test_refusals(keys, message):
     assert message in error_of(f"safety_functions: {{f: {{{keys}}}}}")
+
+
+def test_detected_faults_that_are_repaired_at_once_count_only_in_the_frequency():
+    keys = "dangerous_rate: 1e-6/h, diagnostic_coverage: 0.6, test_interval: 1 yr, repair_time: 0"
+    result = results_of(f"safety_functions: {{trip: {{{keys}}}}}")["trip"]
+    exposure = 4e-7 * 8760
+    assert result.pfd_avg == close(1 + math.expm1(-exposure) / exposure)
+    assert result.pfd_avg_iec == close(exposure / 2)
+    assert result.pfh == close(1e-6 * (1 - result.pfd_avg))

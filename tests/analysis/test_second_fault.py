@@ -102,3 +102,24 @@ def test_refusals():
     text = "components: {{A: {{rate: 1e-5}}, B: {}}}\ngates: {{top: {{and: [A, B]}}}}\nsecond_fault: {{s: {}}}"
     assert "'B' is not one" in error_of(text.format("{probability: 0.1}", "top"))
     assert "'Z' is in no cut set" in error_of(text.format("{rate: 1}", "{of: top, disclosure_time: {Z: 1 h}}"))
+
+
+def test_a_time_stated_for_all_is_not_hidden_by_a_short_repair():
+    result, outcome = run(2, "{rate: 1e-5/h, repair_time: 1 h}", count=2, more=", disclosure_time: 100 h")
+    assert (result.time, result.components["A#1"].time, outcome.passed) == (close(50), 100, False)
+
+
+def test_a_repair_that_may_wait_for_a_crew_needs_a_stated_time():
+    outcome = outcome_of("""
+        components: {A: &a {rate: 1e-5/h, repair_time: 1 h}, B: *a}
+        crews: {shift: {size: 1, repairs: [A, B]}}
+        gates: {top: {and: [A, B]}}
+        second_fault: {open: top, stated: {of: top, disclosure_time: 4 h}}
+        fault_sequences: {check: {hazard: top, max_faults: 1}}
+        fmeca: {drafted: {of: top}}
+    """)
+    statuses = {verdict.of: verdict.status for verdict in outcome.requirements}
+    assert statuses == {"open": "undecided", "stated": "met", "check": "met"}
+    assert outcome.results["open"].time == close(50)
+    assert outcome.results["open"].probability == close(2e-10 / (1 + 2e-5 + 2e-10))
+    assert [(mode.item, mode.probability) for mode in outcome.results["drafted"].draft] == [("A", None), ("B", None)]

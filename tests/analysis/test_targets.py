@@ -52,3 +52,8 @@ def test_availability_from_costs():
 )
 def test_refusals(keys, message):
     assert message in error_of(f"targets:\n  t: {keys}")
+
+
+def test_a_path_needs_no_spaces():
+    hazards = results_of("targets: {t: {hazards: {a: S2A1G2W3, b: s3-a1-w1, c: S4/W2}}}")["t"].hazards
+    assert {name: hazard.risk_class for name, hazard in hazards.items()} == {"a": 3, "b": 4, "c": 7}

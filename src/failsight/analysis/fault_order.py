@@ -4,9 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from failsight.analysis.run import Run
 from failsight.analysis.solution import Top, within_size
 from failsight.engines.boolean import CutSets, solve
 from failsight.engines.circuits import single_causes
+from failsight.model.crews import Crew
+from failsight.model.late import resolve
 
 
 class Order(NamedTuple):
@@ -16,6 +19,16 @@ class Order(NamedTuple):
     upper: float
     witness: tuple[str, ...] = ()
     """A smallest cut set."""
+
+
+def without_queues(run: Run) -> Run:
+    """A run in which no component waits for a crew, which changes how likely faults are but not which ones matter."""
+    return run.variant(resolve("lowering.crews:without_crews")(run.model)) if "crews" in run.model.sections else run
+
+
+def queued(run: Run) -> set[str]:
+    """The components that may have to wait for a crew."""
+    return {name for crew in run.model.all(Crew).values() for name in crew.repairs}
 
 
 def all_cut_sets(top: Top) -> CutSets:

@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 
+from failsight.analysis.fault_order import without_queues
 from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
 from failsight.analysis.verdict import Verdict, decided
@@ -59,13 +60,13 @@ class _Search:
 
     def __init__(self, check: FaultSequences, run: Run) -> None:
         self.run = run
-        logic = run.lower([name for name in (check.hazard, check.safe_state) if name is not None])
+        logic = without_queues(run).lower([name for name in (check.hazard, check.safe_state) if name is not None])
         hazard = logic.signal(check.hazard).failed
         safe = FALSE if check.safe_state is None else logic.signal(check.safe_state).failed
         self.events = logic.lowered.events
         self.faults = logic.circuit.support([hazard, safe])
         if logic.lowered.features & {"chain", "dynamic"}:
-            raise check.refusal("it needs plain logic, without dynamic gates, standby groups, chains or crews")
+            raise check.refusal("it needs plain logic, without dynamic gates, standby groups or chains")
         if len(self.faults) > MAX_FAULTS:
             raise check.refusal(f"it has {len(self.faults):,} different faults, above the limit of {MAX_FAULTS:,}")
         self.diagram = solve(logic.circuit, [hazard, safe], budget=run.budget, ordered=logic.lowered.ordered)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Literal
 
 from failsight.analysis.disclosure import behaviours_behind, disclosure_of
-from failsight.analysis.fault_order import all_cut_sets
+from failsight.analysis.fault_order import all_cut_sets, queued, without_queues
 from failsight.analysis.gates import top_of
 from failsight.analysis.result import Figures
 from failsight.analysis.run import Run
@@ -39,8 +39,9 @@ def draft(fmeca: Fmeca, run: Run) -> tuple[DraftMode, ...]:
     names = (fmeca.of,) if isinstance(fmeca.of, str) else tuple(dict.fromkeys(fmeca.of or ()))
     events: dict[str, tuple[BasicEvent, Logic]] = {}
     effects: dict[str, dict[str, Effect]] = {}
+    plain, waiting = without_queues(run), queued(run)
     for name in names:
-        top = top_of(run, name)
+        top = top_of(plain, name)
         effects[name] = _effects(fmeca, top)
         for event in top.events.values():
             if event.least_faults != 0:
@@ -55,6 +56,7 @@ def draft(fmeca: Fmeca, run: Run) -> tuple[DraftMode, ...]:
         _mode(event, logic, {name: effects[name].get(event.name, "none") for name in names}, traces, run)
         for event, logic in events.values()
     ]
+    modes = [mode.replace(probability=None) if mode.item in waiting else mode for mode in modes]
     return tuple(sorted(modes, key=lambda mode: "alone" not in mode.effects.values()))
 
 

@@ -15,12 +15,23 @@ from failsight.model.graph import inputs_first
 from failsight.model.late import resolve
 from failsight.model.problems import listing
 from failsight.model.requirements import LIMITS, RELATIONS, Relation, Requirement
+from failsight.model.safety_functions import SafetyFunction
 from failsight.model.units import Dimension, describe, dimension_of
 
 __all__ = ["Verdict", "judge"]
 
 
 _WORDS = {"max_probability": "peak probability", "mttf": "MTTF", "mtbf": "MTBF"}
+_OVER_THE_MISSION = (
+    "mean_probability",
+    "max_probability",
+    "mean_frequency",
+    "pfd_avg",
+    "pfh",
+    "sil",
+    "sil_high_demand",
+)
+_FROM_THE_FREQUENCY = ("frequency", "mean_frequency", "mtbf", "pfh", "sil_high_demand")
 _OUTCOMES = "analysis.outcomes:total"
 _OWN_RULES = ("fault_sequences", "second_fault", "safety_functions", "schedules")
 
@@ -34,6 +45,9 @@ def judge(run: Run, results: Mapping[str, Result]) -> list[Verdict]:
         if run.options.top is not None and any(name not in results for name in subjects):
             skipped.append(requirement)
             continue
+        if "alignments" in run.model.sections and requirement.given(*LIMITS):
+            advice = "for a phase, give a figure such as phases/NAME/probability"
+            run.warn(requirement.source, f"this is judged on the model as written, not in its phases; {advice}")
         given = {"of": requirement.of, "label": requirement.label, "evidence": requirement.evidence}
         verdicts += [verdict.replace(**given) for verdict in _verdicts(run, results, requirement)]
     for name, result in results.items():
@@ -63,12 +77,30 @@ def _verdicts(run: Run, results: Mapping[str, Result], requirement: Requirement)
             yield subject.any_figure(requirement.figure, relation)
 
 
-def sil_verdict(span: Span, level: int, *, high_demand: bool) -> Verdict:
+def sil_verdict(run: Run, name: str, span: Span, level: int, *, high_demand: bool) -> Verdict:
     """A SIL is judged on the figure behind it, which gives it a margin."""
     edge = (HIGH_DEMAND_LIMITS if high_demand else LOW_DEMAND_LIMITS)[level - 1]
     figure = "mean_frequency" if high_demand else "mean_probability"
     words = f"SIL {level}, {'high' if high_demand else 'low'} demand: {figure.replace('_', ' ')}"
-    return compare(words, figure, span, "below", edge)
+    verdict = compare(words, figure, span, "below", edge)
+    if verdict.met and (doubt := _mission_too_short(run, name)):
+        if run.options.time is None and run.model.mission_time is None:
+            return verdict.replace(met=False, status="undecided", reason=f"{doubt}; give a mission_time")
+        return verdict.replace(reason=doubt)
+    return verdict
+
+
+def _mission_too_short(run: Run, name: str) -> str | None:
+    """A mean or a peak over less than one test cycle flatters the design."""
+    tested = [
+        each
+        for element in run.model.below([name])
+        for each in (element.full_stages().values() if isinstance(element, SafetyFunction) else (element,))
+    ]
+    longest = max((run.values.number(getattr(each, "test_interval", None), 0.0) for each in tested), default=0.0)
+    if run.time < longest * (1 - 1e-9):
+        return f"the mission of {run.time:g} h is shorter than a test interval of {longest:g} h"
+    return None
 
 
 def span_of(result: Result, path: str, *, worst_serves: Relation | None = None) -> Span:
@@ -77,7 +109,10 @@ def span_of(result: Result, path: str, *, worst_serves: Relation | None = None) 
     A result with bounds gives its other figures for the worst case, so they bound the side `worst_serves` asks about.
     """
     folder, _, key = path.rpartition("/")
-    value, holder = result.figure(path), result.figure(folder) if folder else result
+    holder = result.figure(folder) if folder else result
+    if folder.endswith("by_order") and isinstance(holder, Mapping) and key.isdecimal() and int(key) not in holder:
+        return Span(0, 0, "exact")
+    value = result.figure(path)
     if value is not None and not isinstance(value, int | float):
         raise KeyError(f"{path!r} is not a number")
     is_bare = key == "probability" and _field(holder, "upper") is not None
@@ -118,7 +153,7 @@ class _Subject:
         if key.startswith("sil"):
             high = key != "sil_at_least"
             span = self._named_span("mean_frequency" if high else "mean_probability", "below")
-            return self._explained(sil_verdict(span, int(limit), high_demand=high))
+            return self._explained(sil_verdict(self.run, self.name, span, int(limit), high_demand=high))
         name = key.rpartition("_")[0]
         relation: Relation = "below" if key.endswith("below") else "above"
         words = _WORDS.get(name, name.replace("_", " "))
@@ -163,10 +198,20 @@ class _Subject:
             raise self.requirement.refusal(f"in the result of {self.name!r}, {error.args[0]}{why}", key) from None
 
     def _explained(self, verdict: Verdict) -> Verdict:
-        """A figure that is missing is explained by the result's notes."""
-        if verdict.value is None and verdict.status == "undecided" and self.at_hand and self.at_hand.notes:
-            return verdict.replace(reason=f"{verdict.reason}. {' '.join(self.at_hand.notes)}")
-        return verdict
+        """With the result's notes on a figure that is missing, and with what a figure that passes leaves out."""
+        notes = self.at_hand.notes if self.at_hand else ()
+        if verdict.value is None and verdict.status == "undecided":
+            if verdict.path == "mtbf":
+                notes = ("An MTBF needs repairs; without them, use mttf_above.", *notes)
+            return verdict.replace(reason=". ".join(filter(None, (verdict.reason, " ".join(notes)))))
+        if not verdict.met:
+            return verdict
+        doubts = [verdict.reason]
+        if verdict.path in _OVER_THE_MISSION and not verdict.reason:
+            doubts.append(_mission_too_short(self.run, self.name))
+        if verdict.path in _FROM_THE_FREQUENCY:
+            doubts += [note for note in notes if "frequency" in note]
+        return verdict.replace(reason="; ".join(filter(None, doubts)) or None)
 
     def _availability(self, limit: float, written: str) -> Verdict:
         down = self._named_span("mean_probability", "below")
@@ -181,14 +226,17 @@ class _Subject:
         )
 
     def _fault_tolerance(self, faults: int) -> Verdict:
-        from failsight.analysis.fault_order import lowest_order
+        from failsight.analysis.fault_order import lowest_order, without_queues
         from failsight.analysis.gates import top_of
 
-        order = lowest_order(top_of(self.run, self.name))
+        top = top_of(without_queues(self.run), self.name)
+        order = lowest_order(top)
         span = Span(order.lower - 1, order.upper - 1, "exact" if order.lower == order.upper else "bounds")
         verdict = compare("fault tolerance", "fault_tolerance", span, "at_least", faults)
         verdict = verdict.replace(margin=ratio(order.lower, faults + 1))
         if verdict.status != "not met":
-            return verdict
+            certain = [event.name for index, event in top.events.items() if top.solution.certain.get(index)]
+            remark = f"events of probability 1 count as faults yet to occur: {listing(certain)}"
+            return verdict.replace(reason=remark) if certain and verdict.met else verdict
         cause = f"it is failed by {listing(order.witness)}" if order.witness else "it is failed with no fault at all"
         return verdict.replace(reason=cause)

@@ -62,7 +62,8 @@ def analyze(function: SafetyFunction, run: Run) -> SafetyFunctionResult:
         high = function.demand == "high"
         value = result.pfh if high else pfd
         level = int(run.values.number(function.target_sil))
-        result = result.replace(verdicts=[sil_verdict(Span(value, value, result.method), level, high_demand=high)])
+        span = Span(value, value, result.method)
+        result = result.replace(verdicts=[sil_verdict(run, function.name, span, level, high_demand=high)])
     return _with_cautions(function, result, run)
 
 

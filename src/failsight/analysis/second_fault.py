@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from failsight.analysis.disclosure import Disclosure, behaviours_behind, disclosure_of
-from failsight.analysis.fault_order import all_cut_sets, lowest_order
+from failsight.analysis.fault_order import all_cut_sets, lowest_order, queued, without_queues
 from failsight.analysis.gates import top_of
 from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
@@ -29,6 +29,7 @@ EXEMPT_BELOW = 2e-4
 _EXPOSURE = {2: 1e-3, 3: 2.0}
 """The total rate × the time allowed."""
 _MOST_COMPONENTS_DRAWN = 100
+_STATED = "stated"
 
 Rule = Literal["single_fault", "order_2", "order_3", "exempt"]
 
@@ -97,7 +98,7 @@ def rule_figure(order: int, count: float, exposure: float) -> float:
 
 
 def analyze(check: SecondFault, run: Run) -> SecondFaultResult:
-    top = top_of(run, check.of)
+    top = top_of(without_queues(run), check.of)
     family = all_cut_sets(top)
     members = _members(check, top, family.variables)
     lowest = lowest_order(top, family)
@@ -113,7 +114,7 @@ def analyze(check: SecondFault, run: Run) -> SecondFaultResult:
         count=len(members),
         total_rate=total,
         time=time,
-        probability=top.probability,
+        probability=(top if top.run is run else top_of(run, check.of)).probability,
         components={name: ComponentTime(rate=member.rate) for name, member in members.items()},
     )
     if rule == "single_fault":
@@ -121,7 +122,7 @@ def analyze(check: SecondFault, run: Run) -> SecondFaultResult:
         return result.replace(verdicts=[decided("no single fault is dangerous", False, cause)])
     result = _with_figures(check, top, result)
     _warn_of_weak_rules(check, result, run)
-    return _with_verdicts(result, _real_times(check, members, run))
+    return _with_verdicts(result, _real_times(check, members, run), queued(run))
 
 
 def _rule(order: int, total: float) -> tuple[Rule, float]:
@@ -213,13 +214,15 @@ def _real_times(check: SecondFault, members: Mapping[str, _Member], run: Run) ->
     for name, member in members.items():
         own = disclosure_of(member.behaviour, run.values)
         given = by_name.get(name) or by_name.get(name.partition("#")[0])
-        if given is None and own is None and isinstance(stated, Expression):
+        if given is None and isinstance(stated, Expression) and (own is None or run.values.number(stated) >= own.time):
             given = stated
-        times[name] = own if given is None else Disclosure(run.values.number(given), "stated")
+        times[name] = own if given is None else Disclosure(run.values.number(given), _STATED)
     return times
 
 
-def _with_verdicts(result: SecondFaultResult, times: Mapping[str, Disclosure | None]) -> SecondFaultResult:
+def _with_verdicts(
+    result: SecondFaultResult, times: Mapping[str, Disclosure | None], waiting: set[str]
+) -> SecondFaultResult:
     if result.time == math.inf:
         reason = f"cut sets have {result.order} faults or more, and the total rate is {result.total_rate:.3g}/h"
         return result.replace(verdicts=[decided("second-fault time: no demand", True, reason)])
@@ -231,20 +234,24 @@ def _with_verdicts(result: SecondFaultResult, times: Mapping[str, Disclosure | N
     verdicts, components = {}, {}
     for name, real in times.items():
         span = Span(real.time, real.time, "exact") if real else Span(None, None)
+        if real and real.means != _STATED and name in waiting:
+            span = Span(real.time, None, "bounds")
         verdict = verdicts[name] = compare("disclosure time", f"components/{name}/time", span, "at_most", result.time)
         components[name] = result.components[name].replace(
             time=verdict.value, means=real.means if real else None, met=verdict.met, margin=verdict.margin
         )
+    return result.replace(components=components, verdicts=[_summary(verdicts, times, result.time)])
+
+
+def _summary(verdicts: Mapping[str, Verdict], times: Mapping[str, Disclosure | None], limit: float) -> Verdict:
     worst = min(
-        verdicts, key=lambda name: (verdicts[name].met, verdicts[name].value is None, verdicts[name].margin or 0)
+        verdicts, key=lambda name: (verdicts[name].met, verdicts[name].status != "not met", verdicts[name].margin or 0)
     )
     late = [name for name, verdict in verdicts.items() if verdict.status == "not met"]
     unknown = [name for name, real in times.items() if real is None]
-    reasons = [
-        f"{words}: {listing(names)}" for words, names in (("too slow", late), ("no time given", unknown)) if names
-    ]
-    verdict = verdicts[worst].replace(
-        requirement=f"every fault disclosed within {result.time:.6g} h",
-        reason="; ".join(reasons) or f"slowest: {worst}",
+    waiting = [name for name, verdict in verdicts.items() if verdict.status == "undecided" and times[name]]
+    faults = {"too slow": late, "no time given": unknown, "may wait for a crew, so give a disclosure_time": waiting}
+    reasons = [f"{words}: {listing(names)}" for words, names in faults.items() if names]
+    return verdicts[worst].replace(
+        requirement=f"every fault disclosed within {limit:.6g} h", reason="; ".join(reasons) or f"slowest: {worst}"
     )
-    return result.replace(components=components, verdicts=[verdict])

@@ -15,6 +15,9 @@ from failsight.model.maths import maths
 from failsight.model.safety_functions import SafetyFunction, Stage
 from failsight.model.values import Values
 
+_AT_ONCE = 1e-12
+"""The mean time, in hours, that stands for a repair_time of 0. Such faults still count in the frequency."""
+
 
 def lower(function: SafetyFunction, logic: Logic) -> Signal:
     return own_logic(function, logic).signal(function.name)
@@ -67,9 +70,12 @@ def _parts(
     """The parts that bear these shares of the undetected and the detected rate. A share of 0 makes no part."""
     assert stage.dangerous_rate is not None
     coverage = stage.diagnostic_coverage or number(0)
-    for suffix, share, interval in (
-        ("DU", call("mul", undetected, call("sub", 1, coverage)), stage.test_interval),
-        ("DD", call("mul", detected, coverage), None),
+    mean_repair = stage.repair_time
+    if mean_repair is not None and maths(hours := values.numbers(mean_repair)).any(hours == 0):
+        mean_repair = call("max", mean_repair, number(_AT_ONCE, 1))
+    for suffix, share, interval, repair in (
+        ("DU", call("mul", undetected, call("sub", 1, coverage)), stage.test_interval, stage.repair_time),
+        ("DD", call("mul", detected, coverage), None, mean_repair),
     ):
         value = values.numbers(share)
         if maths(value).any(value > 0):
@@ -79,7 +85,7 @@ def _parts(
                 source=stage.source,
                 rate=call("mul", share, stage.dangerous_rate),
                 test_interval=interval,
-                repair_time=stage.repair_time,
+                repair_time=repair,
             )
 
 

@@ -36,7 +36,7 @@ class SecondFault(Element):
 
     of: InputName
     disclosure_time: Duration | Mapping[str, Duration] | None = None
-    """The real time for that: one for all components that do not tell their own, or else by component."""
+    """The real time for that: one for all components whose own is not longer, or else by component."""
     dangerous_time: Period | None = None
     """How long the dangerous state lasts."""
 

@@ -101,6 +101,11 @@ class Requirement(Element):
             checker.error(self, "met", "met is for a checklist item; a limit's verdict is worked out")
         if self.single_fault_tolerant is False:
             checker.error(self, "single_fault_tolerant", "single_fault_tolerant: false demands nothing; leave it out")
+        for key in self.given(*(key for key in LIMITS if key.endswith("_below"))):
+            target = checker.model.named.get(getattr(self, key).text)
+            if target is not None and target.section == "targets" and getattr(target, "downtime_cost", None):
+                advice = f"write availability_above: {target.name}, or {key}: 1 - {target.name}"
+                checker.error(self, key, f"{target.name!r} stands for an availability; {advice}")
         relations = self.given(*RELATIONS)
         if self.figure is not None and not relations:
             checker.error(self, "figure", f"figure needs {listing(RELATIONS, last='or')} beside it")

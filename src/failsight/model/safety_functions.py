@@ -91,7 +91,7 @@ def _check_stage(stage: Stage, checker: "Checker") -> None:
     for key in ("dangerous_rate", "test_interval"):
         if not stage.given(key):
             checker.error(stage, None, f"{key} must be given")
-    if number(stage.diagnostic_coverage, 0.0) > 0 and number(stage.repair_time, 0.0) == 0:
-        checker.error(stage, "diagnostic_coverage", "detected faults need a repair_time above 0")
+    if number(stage.diagnostic_coverage, 0.0) > 0 and stage.repair_time is None:
+        checker.error(stage, "diagnostic_coverage", "detected faults need a repair_time")
     if stage.test_interval is not None and number(stage.repair_time, 0.0) >= number(stage.test_interval):
         checker.error(stage, "repair_time", "repair_time must be shorter than test_interval")

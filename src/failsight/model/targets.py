@@ -1,6 +1,7 @@
 """Targets: a tolerable hazard rate, risk classes for hazards, or an availability."""
 
 import math
+import re
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated
 
@@ -97,4 +98,4 @@ class Target(Element):
 
 
 def _steps(path: str) -> frozenset[str]:
-    return frozenset(path.upper().replace(",", " ").split())
+    return frozenset(re.sub(r",|(?<=[0-9])[-/]?(?=[A-Z])", " ", path.upper()).split())
