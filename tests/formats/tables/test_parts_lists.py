@@ -1,6 +1,7 @@
 import csv
 import io
 import random
+import re
 import zipfile
 
 import pytest
@@ -195,6 +196,7 @@ def test_totals_and_remarks_are_left_out_and_named():
         "Part,Qty,Rate (FIT)\nA,2,5\nB,1,3\nTotal (all parts),3,13\nTotal parts,3,\nΣλ,,13\n",
         "Part,Qty,Unit failure rate (FIT),Line failure rate (FIT),Amount (EUR)\nA,2,5,10,1\nB,1,3,3,2\n",
         "Item,Qty per board,Description,Failure rate λ (FIT)\n1,2,A,5\n2,1,B,3\n",
+        "No.,Part,Qty,Rate (FIT),Total\n1,A,2,5,10\n2,B,1,3,3\n3,,,,0\n,,3,13,\n,,,,13\n",
         "Part,Quantity,FIT rate,Q factor\nA,2,5,1\nB,1,1,3\n",
         "Part,Quantity,Rate per part (FIT),Form factor\nA,2,5,ATX\nB,1,3,\n",
         "Part,Quantity,Rate,Unit\nA,2,5,FIT\nB,1,0.003,FPMH\n",
@@ -247,6 +249,16 @@ def test_workbook_percentages_merged_cells_and_numbers(tmp_path):
 def test_a_formula_without_a_result_is_not_an_empty_cell(tmp_path):
     book = book_of([["Part", "Rate (FIT)", "Quality factor"], ["A", 1, "=2*5"]])
     assert "formula without a result" in error_of(saved(tmp_path, "p.xlsx", packed(book)))
+
+
+def test_a_zero_that_stands_in_for_a_result_is_not_a_rate(tmp_path):
+    stream = io.BytesIO()
+    content = packed(book_of([["Part", "Rate (FIT)"], ["A", "=2*5"]]))
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(stream, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", old.read(name)))
+    assert b"<v>0</v>" in stream.getvalue()
+    assert "formula without a result" in error_of(saved(tmp_path, "p.xlsx", stream.getvalue()))
 
 
 def test_several_sheets(tmp_path):

@@ -121,7 +121,8 @@ FMECA = Layout(
         "detection": Column("whole", "det, detec, d, detection rating, detectability"),
         "mode_ratio": Column(
             "share",
-            "failure mode ratio, ratio, alpha, α, mode share, distribution, mode distribution, failure mode distribution",
+            "failure mode ratio, ratio, alpha, α, mode share, distribution, mode distribution, "
+            "failure mode distribution",
         ),
         "effect_probability": Column("share", "failure effect probability, beta, β"),
         "rate": _RATE,

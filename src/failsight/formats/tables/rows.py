@@ -52,10 +52,13 @@ class Sieve:
     def why_left_out(self, row: Row, filled: int, *, apart: bool) -> str | None:
         """`apart` says that the row follows an empty one, or one that does not count."""
         label = row.cells[self.name.place] or next((cell for cell in row.cells if cell[:1].isalpha()), "")
-        if _HINT.search(label) and self._is_total(row, label):
+        is_named = row.cells[self.name.place] != ""
+        if (_HINT.search(label) and self._is_total(row, label)) or (not is_named and self._is_bare_total(row)):
             self._sums(len(self.kept))
             self._section = _Sum()
             return "a total"
+        if not is_named and not any(row.cells[field.place] for field in self.fields.values()):
+            return "empty in the columns that are read"
         first = row.cells[0] or next(filter(None, row.cells))
         if filled == 1:
             is_remark = not looks_like_number(first) and (apart or first[0] == "#" or first[-1] == ":")
@@ -94,6 +97,12 @@ class Sieve:
             self.doubtful.append((row, label))
         self.warn(row, f"{label!r} is counted; remove it if it is a total")
         return False
+
+    def _is_bare_total(self, row: Row) -> bool:
+        if any(row.cells[field.place] for field in self.fields.values() if field.measure == "text"):
+            return False
+        rate = self._figure(row, "rate", math.nan)
+        return any(each.rows > 1 and each.has_rate(rate) for each in self._sums(len(self.kept)))
 
     def _sums(self, end: int) -> tuple[_Sum, _Sum]:
         """Of the kept rows before `end`: of all, and of those since the last total."""

@@ -18,6 +18,8 @@ NO_VALUE = "#NO STORED VALUE"
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
+_BOOK = "xl/workbook.xml"
+_PENDING = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 
 
@@ -63,7 +65,7 @@ def _sheets(content: bytes, archive: zipfile.ZipFile, path: str, table: TableFil
         rows = [Row(number, list(map(_text, cells))) for number, cells in enumerate(_cells(sheet, path), 1)]
         markup = archive.read(sheet._worksheet_path)
         if _FORMULA.search(markup):
-            _mark_formulas(rows, _open(content, values=False)[sheet.title], path)
+            _mark_formulas(rows, _open(content, values=False)[sheet.title], path, _stand_ins(archive))
         _fill_merged(rows, markup, path)
         yield Sheet(path, sheet.title, rows)
 
@@ -94,10 +96,16 @@ def _text(cell: Any) -> str:
     return Exact(value)
 
 
-def _mark_formulas(rows: list[Row], sheet: Any, path: str) -> None:
+def _stand_ins(archive: zipfile.ZipFile) -> tuple[str, ...]:
+    """What a formula without a result holds. Libraries that cannot calculate store 0, and ask for a calculation."""
+    is_pending = _BOOK in archive.namelist() and _PENDING.search(archive.read(_BOOK))
+    return ("", "0") if is_pending else ("",)
+
+
+def _mark_formulas(rows: list[Row], sheet: Any, path: str, stand_ins: tuple[str, ...]) -> None:
     for row, cells in zip(rows, _cells(sheet, path), strict=True):
         for place, cell in enumerate(cells):
-            if cell.data_type == "f" and not row.cells[place]:
+            if cell.data_type == "f" and row.cells[place].removesuffix("%") in stand_ins:
                 row.cells[place] = NO_VALUE
 
 
