@@ -40,7 +40,7 @@ QUESTIONS = (
     Question("analysis.importance:add", ("importance",), lambda top: top.has_data and not top.is_chain),
     Question("analysis.over_time:add", ("curve",)),
     Question("analysis.chain_measures:add", PARTS, _may_be_a_chain),
-    Question("analysis.life:add", ("mttf",), lambda top: top.has_data and top.varies),
+    Question("analysis.life:add", ("mttf",), lambda top: top.has_data and (top.varies or top.run.asked_for("mttf"))),
     Question("analysis.states:add", PARTS, lambda top: "states" in top.solution.lowered.features),
     Question("analysis.phases:add", PARTS, lambda top: "alignments" in top.run.model.sections),
     Question("analysis.uncertainty:add", ("uncertainty",)),
@@ -49,9 +49,10 @@ QUESTIONS = (
 
 def lower_top(run: Run, name: str, values: Values | None = None) -> tuple[Logic, int]:
     """The circuit for the named element, and the literal that is true when it is failed."""
-    logic = run.lower([name], values)
+    rules = run.model.sections.get("substitutions", {}).values()
+    logic = run.lower([name, *(each for rule in rules for each in rule.inputs())], values)
     literal = logic.signal(name).failed
-    if "substitutions" in run.model.sections:
+    if rules:
         literal = resolve("lowering.substitutions:apply")(logic, literal)
     return logic, literal
 

@@ -14,6 +14,10 @@ from failsight.lowering.logic import BasicEvent
 def add(top: Top, result: GateResult) -> GateResult:
     if result.mttf is not None or not top.irreversible:
         return result
+    if not all(law.lifelong or law.constant for law in top.laws):
+        return result.noting(
+            "The MTTF was left out: a common cause that divides a probability describes no whole life."
+        )
     try:
         moments = _moments(top, lambda event: event.law)
         best = _moments(top, optimistic_law) if is_bounded(top) else moments

@@ -11,6 +11,8 @@ from failsight.cli.messages import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, explain,
 def main(arguments: Sequence[str] | None = None) -> int:
     # A model is many small objects that all stay alive, so frequent sweeps for garbage would only cost time.
     gc.set_threshold(200_000, 20, 100)
+    # A count of cut sets is exact, however many digits it has.
+    sys.set_int_max_str_digits(0)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

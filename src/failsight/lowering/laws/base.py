@@ -24,6 +24,8 @@ class Law:
     """Whether repairs or tests can make it sound again."""
     leaps = False
     """Whether it can become failed at a fixed instant, as when a test takes it out of service."""
+    lifelong = True
+    """Whether it holds for all time, and not only over a mission, as a fixed share of a probability does."""
     settling = math.inf
     """The time constant of the fastest change that follows a jump, for the quadrature to resolve."""
     method = "exact"
