@@ -1,7 +1,7 @@
 """The predicted failure rate of a parts list, and who contributes to it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from failsight.analysis.result import Figures, Result
@@ -91,17 +91,22 @@ def _value(term: Term, run: Run) -> float:
 
 def _contributions(prediction: Prediction, predicted: float, run: Run) -> Iterator[Contribution]:
     for part, terms in zip(prediction.parts or (), prediction.terms, strict=True):
-        figures: dict[str, Any] = {
-            name: term if type(term) is float else _value(term, run)
-            for name, term in zip(terms._fields, terms, strict=True)
-            if term is not None and (term != 1 or name not in _FACTORS)
-        }
-        if figures["quantity"].is_integer():
-            figures["quantity"] = int(figures["quantity"])
-        if part.type or part.origin:
-            figures.update(type=part.type, origin=part.origin)
-        share = figures["rate"] / predicted if predicted else 0.0
-        yield Contribution(part=part.part, share=share, needed=part.needed, **figures)
+        figures: Sequence[Any] = terms
+        if Expression in map(type, terms):
+            figures = [None if term is None else _value(term, run) for term in terms]
+        quantity, base_rate, *factors, observed, rate = figures
+        optional: dict[str, Any] = {name: factor for name, factor in zip(_FACTORS, factors, strict=True) if factor != 1}
+        if observed is not None or part.type or part.origin:
+            optional.update(observed_rate=observed, type=part.type, origin=part.origin)
+        yield Contribution(
+            part=part.part,
+            quantity=int(quantity) if quantity.is_integer() else quantity,
+            base_rate=base_rate,
+            rate=rate,
+            share=rate / predicted if predicted else 0.0,
+            needed=part.needed,
+            **optional,
+        )
 
 
 def _observed(prediction: Prediction, run: Run) -> Observed | None:

@@ -246,6 +246,20 @@ def test_workbook_percentages_merged_cells_and_numbers(tmp_path):
     assert results_of(saved(tmp_path, "p.xlsx", packed(book)))["p"].rate == close(16.25e-9)
 
 
+def test_merged_rows_count_once_and_banners_not_at_all(tmp_path):
+    title = [["Name", "Timer", "Type", "X1", "Quantity", 100], ["Issue", 2]]
+    parts = [["Part", "Qty", "Rate (FIT)", "Note"], ["Power"], ["A", 2, 5, "one"], [None] * 3 + ["two"], ["B", 1, 3]]
+    modes = [["Item", "Mode", "Cause", "Rate (FPMH)", "Time"], ["K", "Open", "Wear", 4, 1000], [None, None, "Dirt"]]
+    book = book_of(title + parts, modes)
+    for cells in ("A4:D4", "A5:A6", "B5:B6", "C5:C6"):
+        book["S0"].merge_cells(cells)
+    for column in "ABDE":
+        book["S1"].merge_cells(f"{column}2:{column}3")
+    results = results_of(saved(tmp_path, "p.xlsx", packed(book)))
+    assert results["p.S0"].rate == close(13e-9)
+    assert (len(results["p.S1"].modes), results["p.S1"].items["K"].criticality) == (2, close(4e-3))
+
+
 def test_a_formula_without_a_result_is_not_an_empty_cell(tmp_path):
     book = book_of([["Part", "Rate (FIT)", "Quality factor"], ["A", 1, "=2*5"]])
     assert "formula without a result" in error_of(saved(tmp_path, "p.xlsx", packed(book)))

@@ -74,17 +74,20 @@ class Headings:
         return key if key == self.known.get(symbol) else None
 
     def fit(self, cells: list[str]) -> int:
-        """How many columns a row names, or 0 if it cannot be the heading row."""
+        """How many columns a row names, with rates counted twice, or 0 if it cannot be the heading row."""
         keys = {self.meaning(cell)[0] for cell in cells[:500]} - {None, IGNORE}
-        return len(keys) if len(keys) > 1 and all(keys.intersection(some) for some in self.layout.needs) else 0
+        fits = len(keys) > 1 and all(keys.intersection(some) for some in self.layout.needs)
+        return len(keys) + len(keys & {"rate", "mtbf"}) if fits else 0
 
     def row_in(self, sheet: Sheet) -> int | None:
         """The place of the heading row: the one that names most columns before any figures follow."""
-        best, top = 0, None
+        best, top, is_sure = 0, None, False
         for place, row in enumerate(sheet.rows[:HEADER_WITHIN]):
             if (fit := self.fit(row.cells)) > best:
                 best, top = fit, place
-            elif top is not None and any(map(looks_like_number, row.cells)):
+                # A title block can hold such words as Name, Type and Quantity.
+                is_sure = any(self.meaning(cell)[0] in ("rate", "mtbf", "mode") for cell in row.cells[:500])
+            elif is_sure and any(map(looks_like_number, row.cells)):
                 break
         return top
 
@@ -146,7 +149,7 @@ class Headings:
                 raise refusal(sheet.source(header.number), sheet.say(f"column {heading!r} is not known; {advice}"))
             if lacks_quantity and _may_be_counts(filled):
                 remark = "; no column is headed Quantity, so each row counts as one piece"
-            elif not filled or (heading and split_heading(heading).name in _REMARKS):
+            elif not (filled or looks_like_number(heading)) or (heading and split_heading(heading).name in _REMARKS):
                 continue
             names.append(repr(heading) if heading else f"column {place + 1}, which has no heading")
         if names:

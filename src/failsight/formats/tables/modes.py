@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from failsight.formats.tables.records import Records
+from failsight.formats.tables.records import Entry, Records
 from failsight.model.expression import number
 from failsight.model.fmeca import HIGHEST_RATING, Mode
 
@@ -13,6 +13,8 @@ def modes_of(records: Records) -> tuple[Mode, ...]:
     for source, values in entries:
         if all(values.get(key, above.get(key)) == above.get(key) for key in ("item", "assembly")):
             _continue(values, above)
+            if "rate" in values and _is_further_cause(records, Entry(source, values), above):
+                values["mode_ratio"] = number(0)
         if "item" not in values:
             records.fault(source, "item", "the item is missing")
         elif "mode" not in values:
@@ -24,6 +26,13 @@ def modes_of(records: Records) -> tuple[Mode, ...]:
     records.finish()
     _warn_of_numbered_classes(records, {values.get("severity") for _, values in entries} - {None})
     return tuple(Mode(source=source, **values) for source, values in entries)
+
+
+def _is_further_cause(records: Records, entry: Entry, above: dict[str, Any]) -> bool:
+    """A mode that is merged over the rows of its causes has its rate only once."""
+    source, values = entry
+    own = [key for key in ("mode", "rate", "mode_ratio") if key in values and not records.is_merged(source, key)]
+    return not own and all(values.get(key) == above.get(key) for key in ("effect", "next_effect", "end_effect"))
 
 
 def _warn_of_numbered_classes(records: Records, severities: set[Any]) -> None:

@@ -36,6 +36,7 @@ class Records:
         self.header = sheet.source(sheet.rows[top].number)
         self.shapes = keys_of(spec)
         self.faults: list[Problem] = []
+        self._merged: dict[int, frozenset[int]] = {}
         self.left_out = [f"{_quoted(row)}, above the headings" for row in sheet.rows[:top] if any(row.cells)]
         self.body = sheet.rows[top + 1 :]
         self.fields = headings.fields(sheet, top, reading.warn)
@@ -54,6 +55,10 @@ class Records:
     def warn(self, source: Source, message: str) -> None:
         self.reading.warn(source, self.sheet.say(message))
 
+    def is_merged(self, source: Source, key: str) -> bool:
+        """Whether a row's cell is merged with the one above."""
+        return key in self.by_key and self.by_key[key].place in self._merged.get(source.line, ())
+
     def finish(self) -> None:
         """Raise ModelError if any row was faulty."""
         if self.faults:
@@ -61,6 +66,7 @@ class Records:
 
     def entries(self) -> list[Entry]:
         rows = self._data_rows()
+        self._merged = {row.number: row.merged for row in rows if row.merged}
         if self.left_out:
             self.warn(self.sheet.source(), f"rows that are not counted: {'; '.join(self.left_out)}")
         if not rows and not self.faults:
@@ -136,7 +142,7 @@ class Records:
         for row in self.body:
             cells = row.cells
             filled = len(cells) - cells.count("")
-            if not filled or not "".join(cells).strip(_RULED):
+            if not filled or (cells[0][:1] in _RULED and not "".join(cells).strip(_RULED)):
                 apart = True
                 continue
             surplus = len(cells) > width and self.sheet.separator and (ragged or any(cells[width:]))

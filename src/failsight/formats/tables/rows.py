@@ -59,9 +59,14 @@ class Sieve:
             return "a total"
         if not is_named and not any(row.cells[field.place] for field in self.fields.values()):
             return "empty in the columns that are read"
+        if row.merged and all(
+            field.place in row.merged or not row.cells[field.place] for field in self.fields.values()
+        ):
+            return "part of the row above"
         first = row.cells[0] or next(filter(None, row.cells))
         if filled == 1:
-            is_remark = not looks_like_number(first) and (apart or first[0] == "#" or first[-1] == ":")
+            is_marked = apart or row.is_banner or first[0] == "#" or first[-1] == ":"
+            is_remark = is_marked and not looks_like_number(first)
         else:
             is_remark = (apart and filled == 2 and first[-1] == ":") or _REMARK.match(first) is not None
         return "a remark" if is_remark and math.isnan(self._figure(row, "rate", math.nan)) else None

@@ -26,6 +26,10 @@ class Exact(str):
 class Row(NamedTuple):
     number: int
     cells: list[str]
+    merged: frozenset[int] = frozenset()
+    """The places of the cells that are merged with those above."""
+    is_banner: bool = False
+    """Whether it has a cell that is merged across columns."""
 
 
 class Sheet(NamedTuple):

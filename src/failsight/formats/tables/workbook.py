@@ -17,7 +17,7 @@ NO_VALUE = "#NO STORED VALUE"
 """Stands for a formula that no spreadsheet program has worked out, which must not pass for an empty cell."""
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
-_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):[A-Z]{1,3}(\d{1,7})["']""")
+_MERGED = re.compile(rb"""<(?:\w+:)?mergeCell\s+ref=["']([A-Z]{1,3})(\d{1,7}):([A-Z]{1,3})(\d{1,7})["']""")
 _BOOK = "xl/workbook.xml"
 _PENDING = re.compile(rb"""fullCalcOnLoad=["'](?:1|true)""")
 _LITERAL = re.compile(r'"[^"]*"|\\.')
@@ -116,13 +116,16 @@ def _fill_merged(rows: list[Row], markup: bytes, path: str) -> None:
     for row in rows:
         row.cells[:] = ["" if cell == " " else cell for cell in row.cells]
     filled = 0
-    for letters, first, last in _MERGED.findall(markup):
-        place, merged = column_index_from_string(letters.decode()) - 1, rows[max(int(first), 1) - 1 : int(last)]
-        filled += len(merged) * (place + 1)
+    for left, first, right, last in _MERGED.findall(markup):
+        place, span = column_index_from_string(left.decode()) - 1, range(len(rows))[max(int(first), 1) - 1 : int(last)]
+        filled += len(span) * (place + 1)
         if filled > MAX_CELLS:
             raise refusal(Source(path), f"the merged cells span more than the limit of {MAX_CELLS:,} cells")
-        if merged and place < len(merged[0].cells):
-            for row in merged[1:]:
-                if any(row.cells):
-                    row.cells.extend([""] * (place + 1 - len(row.cells)))
-                    row.cells[place] = merged[0].cells[place]
+        if not span or place >= len((top := rows[span[0]]).cells):
+            continue
+        rows[span[0]] = top._replace(is_banner=top.is_banner or left != right)
+        for index in span[1:]:
+            if any((row := rows[index]).cells):
+                row.cells.extend([""] * (place + 1 - len(row.cells)))
+                row.cells[place] = top.cells[place]
+                rows[index] = row._replace(merged=row.merged | {place})
