@@ -63,6 +63,7 @@ class GateResult(Result):
     monotone: bool | None = None
     single_fault_tolerant: bool | None = None
     cut_sets: CutSets | None = None
+    module_cut_sets: Mapping[str, CutSets] | None = None
     path_sets: CutSets | None = None
     prime_implicants: CutSets | None = None
     approximations: Approximations | None = None

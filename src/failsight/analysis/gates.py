@@ -25,6 +25,10 @@ class Question(NamedTuple):
     applies: Callable[[Top], bool] = lambda top: top.has_data
 
 
+def _has_subsystems(top: Top) -> bool:
+    return any(event.chain_states for event in top.events.values())
+
+
 def _may_be_a_chain(top: Top) -> bool:
     """Whether a Markov chain stands behind it, or could tell more about its repairs than the diagram does."""
     run = top.run
@@ -37,6 +41,7 @@ QUESTIONS = (
     Question("analysis.probability:add", ("probability",)),
     Question("analysis.cut_sets:add", ("cut-sets",), lambda top: not top.is_chain),
     Question("analysis.chain_cut_sets:add", ("cut-sets",), lambda top: top.is_chain),
+    Question("analysis.module_cut_sets:add", ("cut-sets",), _has_subsystems),
     Question("analysis.importance:add", ("importance",), lambda top: top.has_data and not top.is_chain),
     Question("analysis.over_time:add", ("curve",)),
     Question("analysis.chain_measures:add", PARTS, _may_be_a_chain),

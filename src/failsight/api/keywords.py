@@ -26,6 +26,7 @@ class ComponentKeys(TypedDict, total=False):
     test_duration: Quantity
     test_coverage: Quantity
     dormancy: Quantity
+    wear_dormancy: Quantity
     detected: Quantity
     undetected: Quantity
     diagnostic_coverage: Quantity

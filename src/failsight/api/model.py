@@ -35,7 +35,7 @@ def load(*paths: Path, set: Mapping[str, Quantity | bool] | None = None) -> "Mod
     `set` overrides parameters and house events.
     """
     model = Model()
-    model._read = read_files(map(os.fspath, paths), read_options({"set": set}).set)
+    model._read = read_files([os.fspath(path) for path in paths], read_options({"set": set}).set)
     model._elements = {(each.namespace, each.name): each for each in model._read.elements}
     model._checked = model._read
     return model
