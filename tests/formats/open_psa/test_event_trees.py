@@ -107,6 +107,25 @@ def test_frequencies_and_consequences_are_summed_over_initiating_events():
     assert results["outcomes"].outcomes["melt"].frequency == close(0.154 * 1.1e-5)
 
 
+@pytest.mark.parametrize(
+    "frequency", [tag("frequency", 2e-3), tag("frequency", " 2e-3 "), tag("frequency", value=2e-3)]
+)
+def test_each_form_of_a_frequency(frequency):
+    result = results_of(document(initiator(frequency), BOTH, PLANT), "model.xml")["I"]
+    assert result.sequences["bad"].frequency == close(0.154 * 2e-3)
+
+
+def test_a_yearly_frequency_that_a_path_collects_is_the_number_written():
+    start = times(parameter("f")) + times(0.5) + end("bad")
+    assert chances(initiator(), event_tree(start), parameter("f", 0.02, unit="years-1")) == close({"bad": 0.01})
+
+
+def test_a_tree_keeps_the_name_that_its_initiating_event_shares_with_an_event():
+    result = results_of(document(initiator(name="bus"), BOTH, PLANT), "model.xml")["bus"]
+    assert result.sequences["bad"].probability == close(0.154)
+    assert result.sequences["bad"].cut_sets.top[0].events == ("bus (basic event)",)
+
+
 def test_a_deviate_in_a_shared_branch_is_one_draw_also_after_conversion(tmp_path):
     shared = tag("define-branch", times(tag("uniform-deviate", 0, 0.5)), end("bad"), name="on")
     start = fork("F", yes=tag("branch", name="on"), no=tag("branch", name="on"))
@@ -123,6 +142,14 @@ def test_a_deviate_in_a_shared_branch_is_one_draw_also_after_conversion(tmp_path
         ([BOTH, tree(gate("idle", tag("or", ref("F", "inner"))), gate("inner", ref("nil")), name="U")], "'nil' is not"),
         ([BOTH, tag("model-data", event("spare", 7))], "outside 0..1 (it is left out"),
         ([BOTH, tag("model-data", event("bus", 0.1))], "'bus' is defined again"),
+        ([BOTH, tag("model-data", event("bus", tag("label", "Bus"), 0.1))], "'bus' is defined again"),
+        ([BOTH, tree(gate("u", tag("or", ref("v", "F"))), gate("v", ref("u")), name="U")], "cycle: u -> v -> u (it"),
+        ([BOTH, tree(gate("u", tag("not", ref("a", "b"))), name="U")], "not takes 1 input, not 2 (it is left out"),
+        ([BOTH, tree(gate("u", tag("atleast", ref("a", "a", "b"), min=2)), name="U")], "as several (it is left out"),
+        ([BOTH, tree(gate("u", ref("a")), gate("u", ref("b")), name="U")], "'u' is defined twice"),
+        ([BOTH, tag("model-data", event("spare", tag("add", 0.7, 0.7)))], "outside 0..1 (it is left out"),
+        ([BOTH, tag("model-data", parameter("p", parameter("nil")))], "'nil' is not defined (it is left out"),
+        ([BOTH, tree(gate("u", ref("a")))], "fault tree 'T' is defined twice"),
         ([BOTH, event_tree(end("ok"), name="idle")], "has no initiating event"),
     ],
 )
@@ -151,6 +178,8 @@ def doubling(count):
     [
         ([event_tree(collect(ref("U")) + end("bad")), tree(gate("U", ref("nil")), name="U")], "'nil' is not defined"),
         ([BOTH, tag("model-data", event("bus", 0.2))], "defined twice"),
+        ([event_tree(collect(ref("U")) + end("bad")), tree(gate("U", ref("U")), name="U")], "cycle: U -> U"),
+        ([event_tree(times(parameter("p")) + end("ok")), parameter("p", parameter("nil"))], "'nil' is not defined"),
         ([event_tree(end("badd"))], "sequence 'badd' is not defined; did you mean 'bad'"),
         ([event_tree(end("ok"), name="other")], "event tree 'ET' is not defined"),
         ([event_tree(collect(ref("a")))], "must hold its instructions and then one"),

@@ -128,16 +128,40 @@ def test_units_become_hours_once(value, unit):
     assert len(outcome.warnings) == (unit != "hours-1")
 
 
+YEARLY = (parameter("r", 0.1, unit="years-1"), parameter("life", 2, unit="years"))
+
+
 @pytest.mark.parametrize(
-    "use",
+    ("use", "others", "expected"),
     [
-        tag("exponential", tag("div", parameter("r"), 8760), TIME),
-        tag("exponential", tag("add", parameter("r"), 0.1), TIME),
-        parameter("r"),
+        (tag("exponential", tag("div", parameter("r"), 8760), TIME), [], -math.expm1(-0.1)),
+        (
+            tag("exponential", parameter("hourly"), TIME),
+            [parameter("hourly", tag("div", parameter("r"), 365, 24), unit="hours-1")],
+            -math.expm1(-0.1),
+        ),
+        (tag("exponential", parameter("r"), 2), [], -math.expm1(-0.2)),
+        (tag("mul", parameter("r"), parameter("share")), [parameter("share", 0.5)], 0.05),
+        (parameter("r"), [], 0.1),
+        (tag("exponential", parameter("r"), parameter("life")), [], -math.expm1(-0.2)),
+        (tag("mul", parameter("r"), parameter("t")), [parameter("t", TIME)], 0.1),
+        (tag("exponential", parameter("board"), 1e5), [parameter("board", 100, unit="fit")], -math.expm1(-0.01)),
     ],
 )
-def test_a_unit_that_could_be_read_two_ways_is_refused(use):
-    assert "unclear whether 'r'" in refused(one_event(use, parameter("r", 0.1, unit="years-1")))
+def test_a_unit_is_converted_only_where_the_file_needs_it(use, others, expected):
+    assert top(one_event(use, *YEARLY, *others)) == close(expected)
+
+
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [tag("exponential", tag("add", parameter("r"), 0.1), TIME)],
+        [tag("exponential", parameter("sum"), TIME), parameter("sum", tag("add", parameter("r"), 0.1))],
+        [tag("exponential", parameter("r"), TIME), event("B", parameter("r"))],
+    ],
+)
+def test_a_unit_that_could_be_read_two_ways_is_refused(parts):
+    assert "unclear whether 'r'" in refused(one_event(*parts, *YEARLY))
 
 
 @pytest.mark.parametrize(
@@ -150,6 +174,7 @@ def test_a_unit_that_could_be_read_two_ways_is_refused(use):
         (document(tree(gate("a", ref("b")), gate("b", ref("a")))), "the logic has a cycle"),
         (one_event(0.1, event("A", 0.1)), ":5: 'A' is defined twice"),
         (one_event(0.1, event("A", 0.1, role="private")), ":5: 'T.A' is defined twice"),
+        (document(tree(gate("top", ref("A")), *EVENTS), tree()), "fault tree 'T' is defined twice"),
         (one_event(1.5), ":4: basic event 'A': probability 1.5 is outside 0..1"),
         (one_event(tag("add", 0.7, 0.7)), ":4: component 'A': probability 0.7 + 0.7 comes to 1.4"),
         (one_event(tag("float", value="0,1")), "write decimals with a point"),

@@ -194,3 +194,30 @@ def test_a_predicted_rate_becomes_a_parameter(tmp_path):
     source, _, back, warnings = there_and_back(text, tmp_path)
     assert results_of(back)["top"].probability == close(results_of(source)["top"].probability)
     assert "only the rates are kept" in warnings[-1]
+
+
+FACTORS = """
+parameters: {lam: "lognormal(1e-5/h, 3)", ignition: 0.3}
+components:
+  a: {rate: 2 * lam, repair_time: 8 h}
+  b: {rate: lam / 2, test_interval: 1000 h}
+gates: {top: {or: [a, b]}}
+event_trees:
+  leak:
+    sequences:
+      safe: {works: [top]}
+      fire: {fails: [top], factor: ignition}
+      cloud: {fails: [top], factor: 1 - ignition}
+"""
+
+
+@needs_scram
+def test_scram_takes_factors_beside_barriers_and_scaled_uncertain_rates(tmp_path):
+    export = tmp_path / "export.xml"
+    assert convert(model_of(FACTORS), str(export)) == []
+    ours, back = results_of(FACTORS)["leak"].sequences, results_of(export)["leak"].sequences
+    theirs = scram(export)
+    for name, each in ours.items():
+        assert theirs["leak", name] == close(each.probability, 1e-5)
+        assert (back[name].probability, back[name].cut_sets.count) == (close(each.probability), each.cut_sets.count)
+    assert [each.events for each in back["fire"].cut_sets.top] == [("b",), ("a",)]

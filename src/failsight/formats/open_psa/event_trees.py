@@ -147,13 +147,21 @@ def _frequency(node: Node, parts: list[Node], library: Library) -> Expression | 
         what = "a second frequency" if parts[1:] else "a consequence, which is not supported: link the event trees"
         raise parts[-1].fault(f"it has {what}")
     unit = parts[0].attributes.get("unit") if parts[0].tag == "frequency" else None
-    term = parts[0].only("expression") if parts[0].tag == "frequency" else parts[0]
+    term = _stated(parts[0]) if parts[0].tag == "frequency" else parts[0]
     value = terms.expression(term)
     if unit is not None and unit not in UNSCALED_UNITS and value.parameters():
         raise parts[0].fault("give the unit on the parameters of a frequency, not on the frequency itself")
     if unit is None and not value.parameters():
         terms.reading.warn(term.source, _PER_HOUR.format(node.name))
     return value if unit is None else in_hours(value, unit, parts[0])
+
+
+def _stated(frequency: Node) -> Node:
+    """The specification has no <frequency>, so exports give its number as an expression, an attribute or text."""
+    numbers = [text for text in (frequency.attributes.get("value"), frequency.text) if text]
+    if len(numbers) + len(frequency.body) != 1:
+        raise frequency.fault("<frequency> must hold one number or expression")
+    return Node("float", {"value": numbers[0]}, frequency.file, frequency.line) if numbers else frequency.body[0]
 
 
 def _path(trail: Trail, library: Library, end: Node) -> Path:

@@ -67,8 +67,9 @@ _WITH_CHILDREN = {
     "factor": "level?",
     "fork": "functional-event",
     "path": "state",
-    "frequency": "unit?",
+    "frequency": "value? unit?",
 }
+WITH_TEXT = ("label", "frequency")
 LEAVES = frozenset(_WITHOUT_CHILDREN)
 ATTRIBUTES = {tag: names.split() for tag, names in (_WITH_CHILDREN | _WITHOUT_CHILDREN).items()}
 REQUIRED = {tag: {name for name in names if name[-1] != "?"} for tag, names in ATTRIBUTES.items()}

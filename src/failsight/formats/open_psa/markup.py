@@ -7,10 +7,11 @@ from typing import NamedTuple
 from failsight.formats.open_psa.grammar import OPERATIONS, OWN_ATTRIBUTE
 from failsight.model.definitions import Definitions
 from failsight.model.element import Element
-from failsight.model.expression import Expression, QuantityError, call
+from failsight.model.expression import Expression, QuantityError, call, number
 from failsight.model.logic import Formula
 from failsight.model.naming import FreeNames
 from failsight.model.record import EMPTY
+from failsight.model.values import Values
 
 # Letters that every edition of XML allows in names.
 _LETTERS = "A-Za-z_À-ÖØ-öø-ıĴ-ľŁ-ňŊ-žΑ-ΡΣ-Ωά-ώЁА-яё一-龥"
@@ -21,6 +22,9 @@ _ESCAPES = str.maketrans(
 )
 _TAGS = {function: tag for tag, function in OPERATIONS.items()} | {"lognormal_mu_sigma": "lognormal-deviate"}
 _IDLE_ON_ONE = ("hours", "add", "sub", "mul", "div", "min", "max", "mean", "if")
+_POSITIVE = {"glm": 1, "periodic_test": 0, "weibull": 0}
+"""The place of the rate or the scale, in the laws for which SCRAM must see that no sample of it is 0."""
+_LEAST = number(1e-300)
 _REFERENCES = {"components": "basic-event", "house_events": "house-event"}
 
 
@@ -103,7 +107,7 @@ class Speller:
     """Writes the terms of one model."""
 
     def __init__(self, model: Definitions) -> None:
-        self.model = model
+        self.model, self.values = model, Values(model)
         self.events = Identifiers(model.named)
         self.parameters = Identifiers(model.sections.get("parameters", ()))
 
@@ -139,6 +143,8 @@ class Speller:
         if operator not in _TAGS:
             raise QuantityError(f"the format has no function {operator}")
         parts = [self._expression(each) for each in arguments]
+        if (place := _POSITIVE.get(operator)) is not None and self._may_seem_zero(arguments[place]):
+            parts[place] = holding("max", parts[place], self._expression(_LEAST))
         if operator == "histogram":
             return holding(operator, parts[0], *(holding("bin", *parts[at : at + 2]) for at in range(1, len(parts), 2)))
         if operator == "if" and len(parts) > 3:
@@ -146,6 +152,14 @@ class Speller:
                 "switch", *(holding("case", *parts[at : at + 2]) for at in range(0, len(parts) - 1, 2)), parts[-1]
             )
         return holding(_TAGS[operator], *parts)
+
+    def _may_seem_zero(self, figure: Expression) -> bool:
+        """Whether it is uncertain, and not on its face above 0."""
+        while figure.operator == "parameter":
+            figure = self.values.meaning(figure.name)
+        if figure.operator == "max" and _LEAST in figure.arguments:
+            return False
+        return self.values.traits(figure).random and not figure.operator.startswith(("lognormal", "gamma"))
 
 
 def _in_the_formats_terms(expression: Expression) -> Expression | None:

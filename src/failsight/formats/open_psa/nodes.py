@@ -8,7 +8,7 @@ import pyexpat
 import re
 from collections.abc import Collection
 
-from failsight.formats.open_psa.grammar import ATTRIBUTES, LEAVES, OWN_ATTRIBUTE, REQUIRED, UNSUPPORTED
+from failsight.formats.open_psa.grammar import ATTRIBUTES, LEAVES, OWN_ATTRIBUTE, REQUIRED, UNSUPPORTED, WITH_TEXT
 from failsight.formats.reading import MAX_FILE_SIZE, MAX_INCLUDE_DEPTH, Reading
 from failsight.formats.text import decode
 from failsight.model.problems import ModelError, Problem, Source, listing, refusal, suggestion
@@ -206,7 +206,7 @@ class _Parser:
         self._expat = self._new_expat()
         self._stack = [Node("", {}, path, 0)]
         self._pieces: list[str] = []
-        self._label_start = 0
+        self._text_start = 0
         self._namespace = ""
         self._entities: dict[str, str] = {}
         self._problems: list[Problem] = []
@@ -252,16 +252,16 @@ class _Parser:
         parent = stack[-1]
         if attributes.keys() != REQUIRED.get(tag) or parent.tag in LEAVES or len(stack) > MAX_DEPTH:
             self._examine(node, parent)
-        if node.tag == "label":
-            self._label_start = len(self._pieces)
+        if node.tag in WITH_TEXT:
+            self._text_start = len(self._pieces)
         parent.children.append(node)
         stack.append(node)
 
     def _end(self, _tag: str) -> None:
         node = self._stack.pop()
-        if node.tag == "label":
-            node.text = " ".join("".join(self._pieces[self._label_start :]).split())
-            del self._pieces[self._label_start :]
+        if node.tag in WITH_TEXT and not node.children:
+            node.text = " ".join("".join(self._pieces[self._text_start :]).split())
+            del self._pieces[self._text_start :]
 
     def _examine(self, node: Node, parent: Node) -> None:
         """The slow path, for any element but a known one with just its required attributes."""
@@ -325,10 +325,11 @@ class _Parser:
         self._expat, tags = self._new_expat(), [""]
 
         def check(text: str) -> None:
-            if text.strip() and tags[-1] != "label":
+            if text.strip() and tags[-1] not in WITH_TEXT:
                 raise refusal(self._here, f"<{tags[-1]}> cannot hold the text {text.strip()[:40]!r}")
 
         self._expat.StartElementHandler = lambda tag, _: tags.append(tag.rpartition(" ")[2])
         self._expat.EndElementHandler = lambda _: tags.pop()
         self._expat.CharacterDataHandler = check
         self._expat.Parse(self._text, True)
+        raise refusal(Source(self._path), "<frequency> must hold one number or expression")

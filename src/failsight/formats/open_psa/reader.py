@@ -46,14 +46,18 @@ class Reader(Terms):
     def __init__(self, reading: Reading) -> None:
         super().__init__(reading)
         self.elements: list[Element] = []
-        self.faulty: dict[str, Sequence[Problem]] = {}
+        self.faulty: dict[str, list[Problem]] = {}
         """The events that could not be read."""
+        self.faulty_parameters: dict[str, list[Problem]] = {}
+        self.repeated_containers: list[Problem] = []
         self.definitions: list[tuple[str, Node, Scope]] = []
         self.tops: list[str] = []
         self._roots: list[Node] = []
         self.declared_members: dict[str, Node] = {}
         """The definitions, without a probability, of basic events that a common-cause group gives one."""
         self._others: list[tuple[Node, Scope]] = []
+        self._named: list[tuple[Node, Scope]] = []
+        self._containers: dict[str, Node] = {}
 
     def gather(self, root: Node) -> None:
         """Note a file's definitions, so that names can be used before they are defined."""
@@ -61,13 +65,23 @@ class Reader(Terms):
         pending = [(root, OUTSIDE)]
         while pending:
             node, scope = pending.pop()
-            if node.tag in _KINDS:
-                self._define(node, scope)
+            if node.tag == "define-basic-event" and node.own("kind") == "factor":
+                self.factor_events[node.name] = node
+            elif node.tag in _KINDS:
+                self._named.append((node, scope))
             elif node.tag in _CONTENTS:
-                inner = scope.enter(node) if node.tag.startswith("define") else scope
+                inner = self._enter(node, scope) if node.tag.startswith("define") else scope
                 pending += [(child, inner) for child in reversed(node.parts(*_CONTENTS[node.tag]))]
             else:
                 self._others.append((node, scope))
+
+    def _enter(self, container: Node, scope: Scope) -> Scope:
+        inner = scope.enter(container)
+        if (first := self._containers.setdefault(inner.prefix, container)) is not container:
+            noun = container.tag.removeprefix("define-").replace("-", " ")
+            message = f"{noun} {inner.prefix[:-1]!r} is defined twice: first at {first.source}"
+            self.repeated_containers.append(Problem(container.source, message))
+        return inner
 
     def _read_header(self, root: Node) -> None:
         set_header = self.reading.set_header
@@ -85,17 +99,24 @@ class Reader(Terms):
         uses = [Node("event", {"name": name}, owner.file, owner.line) for name in identifiers.split()]
         return tuple(self.events.find(use, None, OUTSIDE).name for use in uses)
 
-    def _define(self, node: Node, scope: Scope) -> None:
-        kind = _KINDS[node.tag]
-        names = self.parameters if kind == "parameter" else self.events
-        self.definitions.append((names.define(node, kind, scope, node.own("name")), node, scope))
-
-    def build(self) -> None:
+    def _define_names(self) -> None:
+        # The format gives initiating events a namespace of their own, and results go by their names.
+        initiators = {node.name for node, _ in self._others if node.tag == "define-initiating-event"}
+        for node, scope in self._named:
+            kind, name = _KINDS[node.tag], node.own("name")
+            if initiators and kind != "parameter" and node.name in initiators and not scope.is_private(node):
+                name = f"{node.name} ({kind.replace('-', ' ')})"
+                self.reading.warn(node.source, f"{node.name!r} is also an initiating event, so this goes by {name!r}")
+            names = self.parameters if kind == "parameter" else self.events
+            self.definitions.append((names.define(node, kind, scope, name), node, scope))
         for element in self.reading.elements:
             if element.is_input:
                 self.events.public.setdefault(element.name, Entry(element.name, None))
             elif element.section in ("parameters", "predictions"):
                 self.parameters.public.setdefault(element.name, Entry(element.name, None))
+
+    def build(self) -> None:
+        self._define_names()
         dependence = [(node, scope) for node, scope in self._others if node.tag not in _EVENT_TREES]
         if dependence:
             resolve("formats.open_psa.dependence:read")(dependence, self)
@@ -108,10 +129,13 @@ class Reader(Terms):
         for root in self._roots:
             self._read_header(root)
         self.elements += self.made.values()
-        self._convert_units()
+        if self.times_in_years or any(
+            node.attributes.get("unit", "hours") not in UNSCALED_UNITS for _, node, _ in self.definitions
+        ):
+            resolve("formats.open_psa.units:settle")(self)
         if self.written:
             self._recognise_laws()
-        if self.faulty or len(dependence) < len(self._others):
+        if self.faulty or self.faulty_parameters or self.repeated_containers or len(dependence) < len(self._others):
             resolve("formats.open_psa.blemishes:settle")(self)
         self.reading.elements += self.elements
 
@@ -126,12 +150,8 @@ class Reader(Terms):
         try:
             self.elements.append(self._element(name, node, scope))
         except ModelError as error:
-            problems = _about(f"{_KINDS[node.tag].replace('-', ' ')} {name!r}", error)
-            if node.tag == "define-parameter":
-                self.reading.errors += problems
-                self.reading.unreadable.add(name)
-            else:
-                self.faulty[name] = problems
+            faulty = self.faulty_parameters if node.tag == "define-parameter" else self.faulty
+            faulty.setdefault(name, []).extend(_about(f"{_KINDS[node.tag].replace('-', ' ')} {name!r}", error))
 
     def _element(self, name: str, node: Node, scope: Scope) -> Element:
         label, source = node.label, node.source
@@ -153,22 +173,6 @@ class Reader(Terms):
         if value.operator == "number" and (fault := PROBABILITY.fault(value.value)):
             raise term.fault(f"probability {value.value:.15g} {fault}")
         return Component(name=name, label=label, source=source, type=node.own("type"), probability=value)
-
-    def _convert_units(self) -> None:
-        stated = {
-            name: node
-            for name, node, _ in self.definitions
-            if node.attributes.get("unit", "hours") not in UNSCALED_UNITS
-        }
-        if not stated and not self.times_in_years:
-            return
-        from failsight.formats.open_psa.units import Units
-
-        before = {each.name: each for each in self.elements if isinstance(each, Parameter)}
-        after = dict(before)
-        components = [each for each in self.elements if isinstance(each, Component)]
-        Units(self, after, stated).check({id(each.probability) for each in components})
-        self.elements = [after[each.name] if before.get(each.name) is each else each for each in self.elements]
 
     def _recognise_laws(self) -> None:
         """Give each basic event that follows a component law its keys, which tell more than its probability does."""

@@ -29,6 +29,8 @@ class Terms:
         self.written: list[tuple[Expression, Node]] = []
         """Each whole expression that is more than a number."""
         self.times_in_years: list[Node] = []
+        self.factor_events: dict[str, Node] = {}
+        """The basic events that stand for the factors of paths in Failsight's own exports."""
         self.answers: Mapping[Node, bool] = {}
         """To the tests of initiating and functional events, on the path that is being walked."""
 

@@ -1,11 +1,14 @@
 """Writes event trees: their paths become forks again."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 
 from failsight.formats.open_psa.markup import Identifiers, Speller, Tag, definition, holding
 from failsight.model.element import HouseEvent
 from failsight.model.event_trees import Condition, EventTree, Walk
+from failsight.model.expression import Expression
 from failsight.model.problems import Source
+from failsight.model.units import HOURS_PER_YEAR
 
 MAX_FORKS = 300
 """Along one path. Each nests the file two levels deeper."""
@@ -18,15 +21,14 @@ class TreeWriter:
         self._trees = Identifiers()
         # The names of sequences are shared by all of a file's trees.
         self._sequences = Identifiers()
+        self.factor_events: list[Tag] = []
+        """The definitions of the basic events that stand for factors."""
 
     def tags(self, tree: EventTree, frequency: str | None) -> Iterator[Tag]:
         walks = tree.walks(self._speller.model)
-        if any(walk.factors for walk in walks) and any(walk.conditions for walk in walks):
-            self._warn(
-                tree.source, f"event tree {tree.name!r} has both barriers and factors, which SCRAM does not take"
-            )
+        factors = self._factors(tree, walks)
         sequences = {name: self._sequences.new(name) for name in tree.sequences}
-        forks = _Forks(tree, walks, sequences, self._speller)
+        forks = _Forks(tree, walks, sequences, factors, self._speller)
         start = forks.branch(walks, 0, [])
         identifier = self._trees.new(f"{tree.name}_tree")
         event = definition(
@@ -41,10 +43,39 @@ class TreeWriter:
             body.append(definition("sequence", sequences[name], name, walk.label, (), outcomes))
         yield Tag("define-event-tree", {"name": identifier}, [*body, holding("initial-state", *start)])
 
+    def _factors(self, tree: EventTree, walks: Sequence[Walk]) -> dict[int, Tag]:
+        """The instruction that collects each walk's factor, by the walk's identity.
+
+        SCRAM takes no tree that collects both formulas and expressions, so there a factor becomes a basic event. It
+        joins the paths of one sequence by OR, which is their sum only while they exclude each other.
+        """
+        speller, values = self._speller, self._speller.values
+        factors = [(walk, walk.factor) for walk in walks if walk.factor is not None]
+        if factors and any(walk.conditions for walk in walks):
+            time, paths = values.number(speller.model.mission_time, HOURS_PER_YEAR), Counter(w.sequence for w in walks)
+            if all(paths[walk.sequence] == 1 and values.at(factor, time) <= 1 for walk, factor in factors):
+                return {id(walk): self._as_event(tree, walk, factor) for walk, factor in factors}
+            self._warn(
+                tree.source, f"event tree {tree.name!r} has both barriers and factors, which SCRAM does not take"
+            )
+        return {id(walk): holding("collect-expression", speller.expression(factor, tree)) for walk, factor in factors}
+
+    def _as_event(self, tree: EventTree, walk: Walk, factor: Expression) -> Tag:
+        name, value = self._speller.events.new(f"{walk.sequence}_factor"), self._speller.expression(factor, tree)
+        self.factor_events.append(definition("basic-event", name, name, None, [value], {"kind": "factor"}))
+        return holding("collect-formula", Tag("basic-event", {"name": name}))
+
 
 class _Forks:
-    def __init__(self, tree: EventTree, walks: Sequence[Walk], sequences: dict[str, str], speller: Speller) -> None:
-        self._tree, self._sequences, self._speller = tree, sequences, speller
+    def __init__(
+        self,
+        tree: EventTree,
+        walks: Sequence[Walk],
+        sequences: dict[str, str],
+        factors: dict[int, Tag],
+        speller: Speller,
+    ) -> None:
+        self._tree, self._sequences, self._factors, self._speller = tree, sequences, factors, speller
         self._order = list(dict.fromkeys((*tree.columns(), *(column for walk in walks for column, _ in walk.states))))
         self._identifiers = Identifiers(self._order)
         self.columns = {name: self._identifiers[name] for name in self._order}
@@ -89,7 +120,7 @@ class _Forks:
                         yield self._speller.setting(name, value)
                 yield self._collect(condition)
         if walk.factor is not None:
-            yield holding("collect-expression", self._speller.expression(walk.factor, self._tree))
+            yield self._factors[id(walk)]
         yield Tag("sequence", {"name": self._sequences[walk.sequence]})
 
     def _own_value(self, house: str) -> bool:

@@ -1,16 +1,18 @@
 """The `unit` of parameters.
 
-Years, per year and FIT become hours and per hour. Other tools ignore units, so a file may already convert by hand:
-whatever could be read both ways is refused.
+Years, per year and FIT become hours and per hour. Other tools ignore units, so a file may convert by hand or work in
+years throughout. Its numbers are then taken as they stand. A file that needs both readings is refused.
 """
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Iterator, Mapping
 
 from failsight.formats.open_psa.grammar import LAWS
 from failsight.formats.open_psa.nodes import Node
-from failsight.formats.open_psa.terms import UNSCALED_UNITS, Terms
+from failsight.formats.open_psa.reader import Reader
+from failsight.formats.open_psa.terms import UNSCALED_UNITS
 from failsight.model.element import Parameter
+from failsight.model.event_trees import EventTree
 from failsight.model.expression import Expression, call, number
 from failsight.model.graph import LoopError, inputs_first
 from failsight.model.problems import listing
@@ -18,6 +20,8 @@ from failsight.model.units import HOURS_PER_YEAR
 
 _SCALES = {"years": ("mul", HOURS_PER_YEAR), "years-1": ("div", HOURS_PER_YEAR), "fit": ("div", 1e9)}
 _BY_HAND = (HOURS_PER_YEAR, 365.0, 1e9)
+_PRODUCTS = ("mul", "div")
+_HOURLY = ("hours", "hours-1")
 
 
 def in_hours(value: Expression, unit: str, node: Node) -> Expression:
@@ -28,73 +32,110 @@ def in_hours(value: Expression, unit: str, node: Node) -> Expression:
     return call(_SCALES[unit][0], value, number(_SCALES[unit][1]))
 
 
-class Units:
-    def __init__(self, terms: Terms, parameters: dict[str, Parameter], stated: Mapping[str, Node]) -> None:
-        """Converts `parameters` in place. `stated` has the definitions of those in a unit that needs it."""
-        self._terms, self._parameters = terms, parameters
-        self.converted: set[str] = set()
-        try:
-            order = list(inputs_first(parameters, self._uses))
-        except LoopError:
-            return
-        for name in order:
-            value = parameters[name].value
-            if self.is_converted(value):
-                self.converted.add(name)
-            elif name in stated:
-                unit, node = stated[name].attributes["unit"], stated[name]
-                parameters[name] = parameters[name].replace(value=in_hours(value, unit, node))
-                self.converted.add(name)
-                message = f"parameter {name!r} is converted from {unit} to hours; tools that ignore units will differ"
-                terms.reading.warn(node.source, message)
+def settle(reader: Reader) -> None:
+    """Convert the reader's parameters, unless every use takes their numbers as they stand."""
+    parameters = {each.name: each for each in reader.elements if isinstance(each, Parameter)}
+    nodes = {name: node for name, node, _ in reader.definitions if "unit" in node.attributes}
+    try:
+        units = _Units(parameters, nodes)
+    except LoopError:
+        return
+    defining = {id(each.value) for each in parameters.values()}
+    frequencies = {id(each.frequency) for each in reader.elements if isinstance(each, EventTree)}
+    literal, needed, in_years = dict[Node, str](), False, set(reader.times_in_years)
+    for expression, node in reader.written:
+        if names := units.scaled.intersection(expression.parameters()):
+            in_years.difference_update(inputs_first([node], lambda each: each.children))
+            is_chance = id(expression) not in defining and id(expression) not in frequencies
+            as_it_stands = units.is_by_hand(expression) or (is_chance and units.has_one_unit(expression))
+            needed |= not as_it_stands and id(expression) not in defining
+            if as_it_stands or units.adds_bare_number(expression):
+                literal[node] = min(names)
+    for node in in_years:
+        reader.reading.error(node.source, "a mission time in years needs a parameter in years or years-1 beside it")
+    if literal and not needed and not reader.times_in_years:
+        for name in units.converted:
+            message = f"the unit of parameter {name!r} is ignored, as its uses take the bare number; so does --set"
+            reader.reading.warn(nodes[name].source, message)
+        return
+    for node, name in literal.items():
+        reader.reading.error(
+            node.source,
+            f"it is unclear whether {name!r} is meant in its own unit or in hours here; "
+            "give it in hours or hours-1, or remove its unit to take the number as it stands",
+        )
+    for name in units.converted:
+        unit = nodes[name].attributes["unit"]
+        message = f"parameter {name!r} is converted from {unit} to hours; tools that ignore units will differ"
+        reader.reading.warn(nodes[name].source, message)
+    reader.elements = [
+        units.converted.get(each.name, each) if parameters.get(each.name) is each else each for each in reader.elements
+    ]
+
+
+class _Units:
+    def __init__(self, parameters: Mapping[str, Parameter], nodes: Mapping[str, Node]) -> None:
+        """`nodes` has the definitions of those that state a unit."""
+        self._parameters = parameters
+        self._beneath: dict[str, set[str]] = {}
+        """The units of time that each parameter rests on."""
+        self.converted: dict[str, Parameter] = {}
+        self.scaled: set[str] = set()
+        """The parameters whose values the conversion changes."""
+        self._by_hand: set[str] = set()
+        """Those of them that the file converts itself."""
+        for name in inputs_first(parameters, self._uses):
+            value, unit = parameters[name].value, nodes[name].attributes["unit"] if name in nodes else "float"
+            self._beneath[name] = self._units_of(value) | ({unit} & {*_SCALES, *_HOURLY})
+            if self._is_scaled(value):
+                self.scaled.add(name)
+                if self.is_by_hand(value):
+                    self._by_hand.add(name)
+            elif unit not in UNSCALED_UNITS:
+                self.converted[name] = parameters[name].replace(value=in_hours(value, unit, nodes[name]))
+                self.scaled.add(name)
 
     def _uses(self, name: str) -> list[str]:
         return [used for used in self._parameters[name].value.parameters() if used in self._parameters]
 
-    def is_converted(self, expression: Expression) -> bool:
+    def _units_of(self, expression: Expression) -> set[str]:
+        timed = {"hours" for part in expression.walk() if part.operator == "time"}
+        return timed.union(*(self._beneath.get(name, ()) for name in expression.parameters()))
+
+    def _is_scaled(self, expression: Expression) -> bool:
         if expression.operator == "parameter":
-            return expression.name in self.converted
-        return expression.operator not in LAWS and any(map(self.is_converted, expression.arguments))
+            return expression.name in self.scaled
+        return expression.operator not in LAWS and any(map(self._is_scaled, expression.arguments))
 
-    def check(self, probabilities: Container[int]) -> None:
-        """`probabilities` has the identities of the expressions that basic events are defined by."""
-        error = self._terms.reading.error
-        in_years = set(self._terms.times_in_years)
-        for expression, node in self._terms.written:
-            if self.converted.intersection(expression.parameters()):
-                in_years -= _below(node)
-                timeless = all(part.operator != "time" for part in expression.walk())
-                alone = id(expression) in probabilities and timeless and len(expression.parameters()) == 1
-                if (alone and self.is_converted(expression)) or any(map(self._is_unclear, expression.walk())):
-                    name = min(self.converted.intersection(expression.parameters()))
-                    error(
-                        node.source,
-                        f"it is unclear whether {name!r} is meant in its own unit or in hours here; "
-                        "give it in hours or hours-1, or remove its unit to take the number as it stands",
-                    )
-        for node in in_years:
-            error(node.source, "a mission time in years needs a parameter in years or years-1 beside it")
+    def has_one_unit(self, expression: Expression) -> bool:
+        """Whether its figures in that unit meet only bare numbers. No time is counted in the inverse of a FIT."""
+        units = self._units_of(expression)
+        return len(units) == 1 and ("fit" not in units or self._is_scaled(expression))
 
-    def _is_unclear(self, part: Expression) -> bool:
-        if part.operator in LAWS or not any(map(self.is_converted, part.arguments)):
-            return False
-        others = [self._plain_number(each) for each in part.arguments if not self.is_converted(each)]
-        if part.operator in ("mul", "div"):
-            return any(
-                math.isclose(each**sign, factor, rel_tol=5e-3)
-                for each in filter(None, others)
-                for factor in _BY_HAND
-                for sign in (1, -1)
-                if 1e-99 < each < 1e99
-            )
-        return part.operator not in ("lognormal", "pow") and any(others)
+    def is_by_hand(self, expression: Expression) -> bool:
+        """Whether the file converts it itself, here or in all the parameters that it uses."""
+        factors = [each for part, each in self._bare_numbers(expression) if part.operator in _PRODUCTS]
+        return self._by_hand.issuperset(self.scaled.intersection(expression.parameters())) or any(
+            math.isclose(each**sign, factor, rel_tol=5e-3)
+            for each in factors
+            for factor in _BY_HAND
+            for sign in (1, -1)
+            if 1e-99 < each < 1e99
+        )
+
+    def adds_bare_number(self, expression: Expression) -> bool:
+        """Or compares with one."""
+        return any(part.operator not in (*_PRODUCTS, "lognormal", "pow") for part, _ in self._bare_numbers(expression))
+
+    def _bare_numbers(self, expression: Expression) -> Iterator[tuple[Expression, float]]:
+        """Each number but 0 that stands beside a scaled figure, with their operation."""
+        for part in expression.walk():
+            if part.arguments and self._is_scaled(part):
+                others = [self._plain_number(each) for each in part.arguments if not self._is_scaled(each)]
+                yield from ((part, each) for each in others if each)
 
     def _plain_number(self, expression: Expression) -> float:
         """The value of a number, or of a parameter that is just one; otherwise 0."""
         if expression.operator == "parameter" and expression.name in self._parameters:
             expression = self._parameters[expression.name].value
         return expression.value
-
-
-def _below(node: Node) -> set[Node]:
-    return set(inputs_first([node], lambda each: each.children))

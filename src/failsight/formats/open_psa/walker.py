@@ -171,6 +171,8 @@ class Walker:
         elif tag == "set-house-event":
             name, value = self._terms.house_setting(node)
             yield trail._replace(houses={**trail.houses, name: value}), rest
+        elif tag == "collect-formula" and (factor := self._factor_event(node)) is not None:
+            yield trail._replace(factors=(*trail.factors, self._expression(factor.only("expression"), trail))), rest
         elif tag == "collect-formula":
             yield trail._replace(conditions=(*trail.conditions, Condition(*self._formula(node), trail.houses))), rest
         else:
@@ -190,6 +192,11 @@ class Walker:
         # Parameters can be set or sampled later, so both ways are kept, each weighted by 1 or 0.
         for operator, work in (("ne", then), ("eq", otherwise)):
             yield trail._replace(factors=(*trail.factors, call(operator, condition, 0))), work
+
+    def _factor_event(self, node: Node) -> Node | None:
+        """The definition of the basic event that it collects, if that was exported to stand for a factor."""
+        collected = node.only("formula")
+        return self._terms.factor_events.get(collected.name) if collected.tag == "basic-event" else None
 
     def _formula(self, node: Node) -> tuple[str | Formula, bool]:
         if node not in self._formulas:

@@ -16,14 +16,12 @@ from failsight.model.logic import Block
 from failsight.model.problems import Source
 from failsight.model.substitutions import Substitution
 from failsight.model.units import HOURS_PER_YEAR
-from failsight.model.values import Values
 
 
 class Writer(Speller):
     def __init__(self, model: Definitions, warn: Callable[[Source | None, str], None]) -> None:
         super().__init__(model)
         self._warn = warn
-        self._values = Values(model)
         self._noted: list[Tag] = []
         """The parameters that attributes name."""
 
@@ -38,7 +36,7 @@ class Writer(Speller):
             *self._groups(),
             *self._substitutions(),
         ]
-        data = [*self._data(), *self._noted]
+        data = [*self._data(), *trees.factor_events, *self._noted]
         root = holding("opsa-mef", *parts, *([holding("model-data", *data)] if data else []))
         return "\n".join(('<?xml version="1.0" encoding="UTF-8"?>', *root.lines(), "")).encode()
 
@@ -48,7 +46,7 @@ class Writer(Speller):
             time = self._note(
                 model.mission_time, Parameter(name="mission_time", value=model.mission_time), "mission_time"
             )
-            if (hours := self._values.number(model.mission_time)) != HOURS_PER_YEAR:
+            if (hours := self.values.number(model.mission_time)) != HOURS_PER_YEAR:
                 message = (
                     f"Open-PSA has no mission time: Failsight reads it back, but other tools must be told {hours:g} h"
                 )
@@ -140,6 +138,6 @@ class Writer(Speller):
                     for target, value in phase.set.items()
                 ]
                 tag = definition("phase", own[key], key, phase.label, body)
-                fraction = repr(self._values.number(phase.fraction))
+                fraction = repr(self.values.number(phase.fraction))
                 phases.append(tag._replace(attributes={**tag.attributes, "time-fraction": fraction}))
             yield definition("alignment", identifiers[name], name, alignment.label, phases)
