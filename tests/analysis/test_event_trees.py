@@ -169,3 +169,13 @@ def linked_twice(count):
 )
 def test_faults(text, message):
     assert message in error_of(text)
+
+
+def test_a_house_event_that_switches_a_crew_off_cannot_be_set_on_a_path():
+    assert "cannot set 'h'" in error_of("""
+        components: {a: &part {rate: 1e-2, repair_time: 50}, b: *part}
+        house_events: {h: false}
+        crews: {shop: {size: 1, repairs: [a, b], switch_off: idle}}
+        gates: {both: {and: [a, b]}, idle: {and: [h, a]}}
+        event_trees: {leak: {set: {h: true}, sequences: {bad: {fails: [both]}}}}
+    """)

@@ -121,3 +121,13 @@ def test_alpha_factors_that_do_not_add_up_are_warned_of():
 )
 def test_faults(text, message):
     assert message in error_of(text)
+
+
+def test_a_divided_probability_gives_no_mttf():
+    result = results_of("""
+        components: {a: &life {weibull: {scale: 1e4, shape: 2}}, b: *life}
+        common_cause: {both: {members: [a, b], beta: 0.1}}
+        gates: {top: {and: [a, b]}}
+    """)["top"]
+    assert result.mttf is None
+    assert "no whole life" in result.notes[-1]

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from tests.support import close, error_of, outcome_of, results_of
@@ -48,3 +50,22 @@ def test_a_result_that_shares_no_event_with_them_is_warned_of():
 )
 def test_faults(text, message):
     assert message in error_of(text)
+
+
+ORDERED = """
+components: {a: {rate: 1e-4}, b: {rate: 1e-4}, c: {rate: 1e-4}}
+gates: {top: {pand: [a, b]}}
+event_trees: {leak: {sequences: {bad: {fails: [top]}}}}
+substitutions:
+"""
+
+
+def test_a_constraint_sees_the_events_inside_a_dynamic_gate():
+    failed = -math.expm1(-0.876)
+    results = results_of(ORDERED + "  s: {when: {and: [a, c]}, then: false}", only="probability")
+    assert results["top"].probability == close(failed**2 / 2 * (1 - failed))
+    assert results["leak"].sequences["bad"].probability == close(failed**2 / 2 * (1 - failed))
+
+
+def test_an_event_inside_a_dynamic_gate_cannot_be_exchanged():
+    assert "not one event" in error_of(ORDERED + "  s: {when: a, replaces: [a], then: c}")

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from failsight.lowering.gates import lower_formula
 from failsight.lowering.logic import Logic
+from failsight.model.crews import Crew
 from failsight.model.definitions import Definitions
 from failsight.model.event_trees import Condition, EventTree, Walk
 from failsight.model.late import resolve
@@ -20,7 +21,11 @@ class LoweredTree(NamedTuple):
 def lower(tree: EventTree, model: Definitions, new_logic: Callable[[Sequence[str]], Logic]) -> LoweredTree:
     """`new_logic` gives a fresh circuit for the named elements."""
     walks = tree.walks(model)
-    logic = new_logic(list(dict.fromkeys(name for walk in walks for each in walk.conditions for name in each.names())))
+    if "crews" in model.sections:
+        _refuse_switched_crews(tree, walks, model)
+    barriers = [name for walk in walks for each in walk.conditions for name in each.names()]
+    substituted_events = [name for rule in model.sections.get("substitutions", {}).values() for name in rule.inputs()]
+    logic = new_logic(list(dict.fromkeys((*barriers, *substituted_events))))
     circuit = logic.circuit
     variants = {frozenset[tuple[str, bool]](): logic}
 
@@ -40,3 +45,14 @@ def lower(tree: EventTree, model: Definitions, new_logic: Callable[[Sequence[str
             failures = substituted[failures]
         literals.append(circuit.all_of((*(-failed(each) for each in walk.conditions if not each.failed), failures)))
     return LoweredTree(logic, walks, literals)
+
+
+def _refuse_switched_crews(tree: EventTree, walks: Sequence[Walk], model: Definitions) -> None:
+    """A crew's chain is built once, for the house events as the model has them."""
+    houses = {name for walk in walks for each in walk.conditions for name in each.houses}
+    for crew in model.all(Crew).values():
+        for element in model.below([crew.switch_off] if crew.switch_off else []):
+            if element.name in houses:
+                raise tree.refusal(
+                    f"it cannot set {element.name!r}, which decides when crew {crew.name!r} switches off"
+                )

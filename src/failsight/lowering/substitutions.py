@@ -13,9 +13,11 @@ MAX_CUT_SETS = 200_000
 
 
 def apply(logic: Logic, literal: int) -> int:
-    """One that replaces nothing is the constraint "when implies then". The others rewrite the minimal cut sets."""
+    """One that replaces nothing is the constraint "when implies then". The others rewrite the minimal cut sets.
+
+    Their events must be among the roots of `logic`, so that any dependence on the rest has been planned for.
+    """
     circuit, rules = logic.circuit, list(logic.model.all(Substitution).values())
-    _refuse_hidden_events(logic, rules)
     constraints = [
         circuit.any_of((-lower_formula(rule.when, logic).failed, _target(rule, logic)))
         for rule in rules
@@ -34,12 +36,14 @@ def _target(rule: Substitution, logic: Logic) -> int:
     return logic.signal(rule.then).failed if isinstance(rule.then, str) else TRUE if rule.then else FALSE
 
 
-def _refuse_hidden_events(logic: Logic, rules: Sequence[Substitution]) -> None:
-    chained = [name for name in logic.model.gates if logic.is_claimed(name)]
-    hidden = {element.name for element in logic.model.below(chained)}
+def _refuse_entangled_events(logic: Logic, rules: Sequence[Substitution]) -> None:
+    """Within a Markov chain, an event is not one variable that a cut set could name."""
+    variables = zip(logic.circuit.variables, logic.lowered.events, strict=True)
+    own = {event.name: literal for literal, event in variables if not event.chain_states}
     for rule in rules:
-        for name in hidden.intersection(rule.inputs()):
-            raise rule.refusal(f"{name!r} lies in a part that is solved as a Markov chain, so it is not one event")
+        for name in rule.inputs():
+            if own.get(name) != logic.signal(name).failed:
+                raise rule.refusal(f"{name!r} lies in a part that is solved as a Markov chain, so it is not one event")
 
 
 def _rewritten(logic: Logic, literal: int, constraints: Sequence[int], rules: Sequence[Substitution]) -> int:
@@ -48,6 +52,7 @@ def _rewritten(logic: Logic, literal: int, constraints: Sequence[int], rules: Se
         (_hypothesis(rule, logic), {logic.signal(name).failed for name in rule.replaces}, _target(rule, logic))
         for rule in rules
     ]
+    _refuse_entangled_events(logic, rules)
     diagram = solve(circuit, [circuit.all_of((literal, *constraints)), literal], budget=budget)
     family = diagram.cut_sets()
     if family.count > MAX_CUT_SETS:

@@ -10,6 +10,8 @@ from failsight.model.maths import Numbers, maths, since_last
 class Share(Law):
     """A fixed share of another law's probability."""
 
+    lifelong = False
+
     def __init__(self, whole: Law, share: Numbers) -> None:
         self.whole, self.share = whole, share
         self.constant, self.restored = whole.constant, whole.restored
