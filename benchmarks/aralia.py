@@ -40,7 +40,7 @@ def shuffled(source: Path, folder: Path, seed: int) -> Path:
     return folder / source.name
 
 
-def quickest(command: list[str | Path], limit: float | None = None) -> Timing:
+def quickest(command: list[str | Path], limit: float = 3600) -> Timing:
     """Short runs are noisy, so they are repeated."""
     first = timed(command, limit=limit)
     return first if first.seconds > 2 else min(first, timed(command, repeats=4))

@@ -97,7 +97,11 @@ Order places_in(const Order& order) {
 class Sifter {
  public:
   Sifter(const Wiring& wiring, Order& order)
-      : wiring_(wiring), order_(order), place_(places_in(order)), passing_(order.size() + 1), change_(order.size() + 1) {
+      : wiring_(wiring),
+        order_(order),
+        place_(places_in(order)),
+        passing_(order.size() + 1),
+        change_(order.size() + 1) {
     for (uint32_t wire = 0; wire < wiring.ends.size(); ++wire) {
       const auto [first, last] = reach(wire, kNone);
       passing_[first + 1] += wiring.strands[wire];
@@ -121,12 +125,11 @@ class Sifter {
   }
 
  private:
-  double width(int wires) const {
-    return wires < kSteps ? widths_[wires] : widths_[kSteps - 1] * (wires - kSteps + 2);
-  }
+  double width(int wires) const { return wires < kSteps ? widths_[wires] : widths_[kSteps - 1] * (wires - kSteps + 2); }
 
   double estimate() const {
-    return std::accumulate(passing_.begin(), passing_.end(), 0.0, [&](double sum, int wires) { return sum + width(wires); });
+    return std::accumulate(passing_.begin(), passing_.end(), 0.0,
+                           [&](double sum, int wires) { return sum + width(wires); });
   }
 
   std::pair<int, int> reach(uint32_t wire, uint32_t ignored) const {
@@ -221,7 +224,8 @@ class Arranger {
       coarse.wires = coarse.ends.inverse(coarse.count());
       improve(coarse, coarse_order);
       const Order rank = places_in(coarse_order);
-      std::stable_sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) { return rank[parent[a]] < rank[parent[b]]; });
+      std::stable_sort(order.begin(), order.end(),
+                       [&](uint32_t a, uint32_t b) { return rank[parent[a]] < rank[parent[b]]; });
     }
     return Sifter(fine, order).run(effort_);
   }
@@ -289,8 +293,9 @@ std::vector<uint32_t> arrange(const Graph& graph, bool gate_wires, unsigned trie
     const double size = arranger.improve(wiring, order);
     if (best.empty() || size < least) least = size, best = std::move(order);
   }
-  best.erase(std::remove_if(best.begin(), best.end(), [&](uint32_t gate) { return graph.kind(gate) != Kind::Variable; }),
-             best.end());
+  best.erase(
+      std::remove_if(best.begin(), best.end(), [&](uint32_t gate) { return graph.kind(gate) != Kind::Variable; }),
+      best.end());
   return best;
 }
 

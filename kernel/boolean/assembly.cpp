@@ -47,7 +47,8 @@ void Assembly::solve(const Part& part, bool ordered, Effort& effort) {
   const Piece piece = extract(part);
   const size_t nodes = diagram.nodes.size(), levels = diagram.levels.size();
   effort.require(diagram.nodes.bytes());
-  const Edges roots = append(piece, *race(piece.graph, ordered, effort.memory - diagram.nodes.bytes(), effort), diagram);
+  const Edges roots =
+      append(piece, *race(piece.graph, ordered, effort.memory - diagram.nodes.bytes(), effort), diagram);
   if (diagram.nodes.size() - 1 > effort.nodes) {
     diagram.nodes.resize(nodes);
     diagram.levels.resize(levels);

@@ -11,8 +11,12 @@ size_t first_collection(const Effort& effort) { return std::min({kSmallStore, ef
 }  // namespace
 
 Attempt::Attempt(Plan steps, Effort& effort, Pruning* pruning)
-    : plan(std::move(steps)), bdd(plan.levels(), effort, pruning), effort_(effort), pruning_(pruning),
-      results_(plan.steps.size(), kFalse), collect_at_(first_collection(effort)) {}
+    : plan(std::move(steps)),
+      bdd(plan.levels(), effort, pruning),
+      effort_(effort),
+      pruning_(pruning),
+      results_(plan.steps.size(), kFalse),
+      collect_at_(first_collection(effort)) {}
 
 void Attempt::run(const std::atomic<uint64_t>& limit, size_t memory) {
   bdd.memory = memory - std::min(memory, plan.bytes());

@@ -10,11 +10,15 @@ constexpr size_t kAhead = 12;
 constexpr size_t kMostNodes = (size_t{1} << 30) - (size_t{1} << 20);
 // Long levels are worked in stretches, between which the run can be stopped.
 constexpr size_t kStretch = 1 << 15;
+constexpr size_t kLargestMemo = 200 << 20;
 
 }  // namespace
 
 Bdd::Bdd(uint32_t levels, Effort& effort, Pruning* pruning)
-    : memory(effort.memory), effort_(effort), unique_([&effort] { effort.check(kActivity); }), levels_(levels + 1),
+    : memory(effort.memory),
+      effort_(effort),
+      unique_([&effort] { effort.check(kActivity); }),
+      levels_(levels + 1),
       pruning_(pruning) {
   if (pruning) chances_.zeros(1);
   nodes_.zeros(kChunk);
@@ -25,7 +29,7 @@ size_t Bdd::bytes(size_t more_nodes) const {
   // Collecting needs half as much again as the nodes themselves.
   return (nodes_.bytes() + more_nodes * sizeof(Branches)) * 3 / 2 + chunk_level_.bytes() + unique_.bytes(more_nodes) +
          blocks_.bytes() + current_.bytes() + previous_block_.bytes() + seen_.bytes() + tasks_.bytes() +
-         chances_.bytes() + masses_.bytes();
+         chances_.bytes() + masses_.bytes() + operands_.bytes() + (memo_ ? 3 * memo_->bytes() : 0);
 }
 
 void Bdd::require(size_t more_nodes, size_t more_bytes) const {
@@ -102,7 +106,7 @@ void Bdd::gather(uint32_t level) {
   Level& queue = levels_[level];
   if (queue.waiting > kStretch) {
     const size_t held = current_.bytes() + seen_.bytes(), needed = queue.waiting * (sizeof(Request) + 16);
-    require(0, queue.waiting * size_t{pruning_ ? 24u : 8u} + (needed > held ? needed - held : 0));
+    require(0, queue.waiting * size_t{pruning_ || memo_ ? 24u : 8u} + (needed > held ? needed - held : 0));
   }
   if (tasks_.size() / 2 + queue.waiting > kMostNodes) throw Exhausted(Resource::Memory);
   current_.resize(queue.waiting);
@@ -133,7 +137,8 @@ void Bdd::merge_requests() {
     }
     const Request asked = requests[at];
     size_t slot = home(asked);
-    while (seen[slot] && (requests[seen[slot] - 1].left != asked.left || requests[seen[slot] - 1].right != asked.right)) {
+    while (seen[slot] &&
+           (requests[seen[slot] - 1].left != asked.left || requests[seen[slot] - 1].right != asked.right)) {
       slot = (slot + 1) & mask;
     }
     if (!seen[slot]) {
@@ -164,19 +169,28 @@ inline bool Bdd::prune(uint32_t level, Request asked, uint32_t target) {
   return true;
 }
 
+inline bool Bdd::recall(Request asked, uint32_t target) {
+  operands_[target / 2] = asked;
+  const Edge known = memo_->find(asked.left, asked.right);
+  if (known != kNone) tasks_[target] = tasks_[target + 1] = known;
+  return known != kNone;
+}
+
 void Bdd::split_requests(uint32_t top) {
   const size_t count = current_.size();
   auto target = static_cast<uint32_t>(tasks_.size());
   runs_.push_back({top, target / 2});
   tasks_.resize(target + 2 * count);
+  if (memo_) operands_.resize(tasks_.size() / 2);
   for (size_t at = 0; at < count; ++at, target += 2) {
     if (at + kAhead < count) {
+      if (memo_) memo_->expect(current_[at + kAhead].left, current_[at + kAhead].right);
       prefetch(&nodes_[current_[at + kAhead].left >> 1]);
       prefetch(&nodes_[current_[at + kAhead].right >> 1]);
     }
     const Request asked = current_[at];
     spend(1);
-    if (pruning_ && prune(top, asked, target)) continue;
+    if (pruning_ ? prune(top, asked, target) : memo_ && recall(asked, target)) continue;
     const Branches left = level(asked.left) == top ? branches(asked.left) : Branches{asked.left, asked.left};
     const Branches right = level(asked.right) == top ? branches(asked.right) : Branches{asked.right, asked.right};
     request(left.high, right.high, target);
@@ -202,11 +216,15 @@ void Bdd::reduce(uint32_t level, uint32_t first_task, uint32_t end_task) {
       unique_.expect(hashes[at] = mix(high ^ (low & 1), low & ~1u, level));
     }
     for (size_t at = 0; at < count; ++at) batch[2 * at] = intern(level, batch[2 * at], batch[2 * at + 1], hashes[at]);
+    for (size_t at = 0; memo_ && at < count; ++at) {
+      memo_->store(operands_[first + at].left, operands_[first + at].right, batch[2 * at]);
+    }
     spend(count);
   }
 }
 
 void Bdd::begin(Edge left, Edge right) {
+  if (!memo_ && !pruning_ && work_ > 4 * (size_ + collected_) + 1000) memo_.emplace(std::min(memory / 8, kLargestMemo));
   tasks_.zeros(2);
   if (pruning_) {
     masses_.resize(1);
@@ -249,6 +267,7 @@ Edges Bdd::conjoin_all(const std::vector<std::pair<Edge, Edge>>& pairs) {
 
 void Bdd::drain(Edges& roots, const std::function<Edge(uint32_t, Edge, Edge)>& emit) {
   unique_.reset(0);
+  memo_.reset();
   std::vector<uint32_t> first(levels_.size() + 1), chunks(chunk_level_.size());
   for (const uint32_t level : chunk_level_) ++first[level + 1];
   for (size_t level = 1; level < first.size(); ++level) first[level] += first[level - 1];
@@ -281,6 +300,7 @@ void Bdd::collect(Edges& roots) {
   chunk_level_ = std::move(kept.chunk_level_);
   levels_ = std::move(kept.levels_);
   chances_ = std::move(kept.chances_);
+  collected_ += size_ - kept.size_;
   size_ = kept.size_;
   unique_.reset(size_ + size_ / 2);
   uint64_t hashes[kChunk];

@@ -1,10 +1,12 @@
 // The store in which binary decision diagrams are built.
 #pragma once
 
+#include <optional>
 #include <queue>
 
 #include "effort.hpp"
 #include "graph.hpp"
+#include "memo.hpp"
 
 namespace failsight::boolean {
 
@@ -89,6 +91,7 @@ class Bdd {
   void gather(uint32_t level);
   void merge_requests();
   bool prune(uint32_t level, Request asked, uint32_t target);
+  bool recall(Request asked, uint32_t target);
   void split_requests(uint32_t level);
   void reduce(uint32_t level, uint32_t first_task, uint32_t end_task);
   void spend(size_t steps);
@@ -110,6 +113,12 @@ class Bdd {
   // Two entries for each distinct request: its high and low branch, and later its result.
   Buffer<uint32_t> tasks_;
   std::vector<Run> runs_;
+
+  // Results are remembered from one conjunction to the next only once most of them turn out to be old nodes. That is
+  // so in networks, and seldom in fault trees, where remembering would just cost time.
+  std::optional<Memo> memo_;
+  Buffer<Request> operands_;  // For each task, while there is a memo.
+  uint64_t collected_ = 0;
 
   // Only with pruning: the probability of each node, and that of the paths which lead to each entry of `tasks_`.
   Pruning* const pruning_;

@@ -39,8 +39,9 @@ auto within(nb::handle budget, Job&& job) {
   } catch (const Exhausted& exhausted) {
     const bool nodes = exhausted.resource == Resource::Nodes;
     resource = nodes ? "nodes" : "memory";
-    message = "the decision diagram needs more than " +
-              (nodes ? std::to_string(effort.nodes) + " nodes" : std::to_string(effort.memory >> 20) + " MiB of memory");
+    message =
+        "the decision diagram needs more than " +
+        (nodes ? std::to_string(effort.nodes) + " nodes" : std::to_string(effort.memory >> 20) + " MiB of memory");
   } catch (const std::bad_alloc&) {
   }
   const nb::object type = nb::module_::import_("failsight.engines.budget").attr("BudgetError");
@@ -104,7 +105,7 @@ Points read_points(const Diagram& diagram, const Matrix& q, const Matrix& r, siz
 }
 
 nb::tuple by_variable(const Diagram& diagram, const std::vector<Conditional>& by_level, size_t variables) {
-  const auto column = [&](double Conditional::*field) {
+  const auto column = [&](double Conditional::* field) {
     nb::list absent;
     absent.append(by_level[0].*field);
     nb::list values(absent * nb::int_(variables));
@@ -143,7 +144,8 @@ void bind_diagram(nb::module_& module) {
            [](const Diagram& self, Matrix q, Matrix r, Output out, nb::handle budget) {
              const Points points = read_points(self, q, r, out.shape(2));
              double* const first = out.data();
-             within(budget, [&](Effort& effort) { probabilities(self, points, first, first + out.size() / 2, effort); });
+             within(budget,
+                    [&](Effort& effort) { probabilities(self, points, first, first + out.size() / 2, effort); });
            })
       .def("slopes",
            [](const Diagram& self, Matrix q, Matrix r, Matrix dq, Output out, nb::handle budget) {
@@ -195,7 +197,8 @@ void bind_family(nb::module_& module) {
   });
   nb::class_<Family>(module, "Family")
       .def_ro("members", &Family::members)
-      .def("cursor", [](const Family& self) { return Cursor{self, Lister(self)}; }, nb::keep_alive<0, 1>())
+      .def(
+          "cursor", [](const Family& self) { return Cursor{self, Lister(self)}; }, nb::keep_alive<0, 1>())
       .def("count",
            [](const Family& self, bool by_order, nb::handle budget) {
              nb::list counts;
@@ -211,7 +214,8 @@ void bind_family(nb::module_& module) {
       .def("leading",
            [](const Family& self, const Chances& chances, size_t count, nb::handle budget) {
              nb::list sets;
-             for (Set& set : within(budget, [&](Effort& effort) { return leading_sets(self, chances, count, effort); })) {
+             for (Set& set :
+                  within(budget, [&](Effort& effort) { return leading_sets(self, chances, count, effort); })) {
                sets.append(as_tuple(self, std::move(set)));
              }
              return sets;

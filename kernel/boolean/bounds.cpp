@@ -87,7 +87,10 @@ struct Side {
 class Search {
  public:
   Search(const Graph& graph, const std::vector<Odds>& odds, Effort& effort)
-      : odds_(odds), effort_(effort), assembly_(graph), piece_(assembly_.extract(solve_easy_parts(graph, assembly_, effort))) {
+      : odds_(odds),
+        effort_(effort),
+        assembly_(graph),
+        piece_(assembly_.extract(solve_easy_parts(graph, assembly_, effort))) {
     piece_.graph.roots[0] ^= graph.roots[0] & 1;
   }
 
@@ -145,7 +148,8 @@ class Search {
     side.pruning.chances = {0};
     for (uint32_t level = 1; level <= side.plan.levels(); ++level) {
       const auto tested = assembly_.level_of(piece_, side.plan.variable_at(level));
-      side.pruning.chances.push_back(tested.variable == kNone ? module_chances[tested.module] : odds_[tested.variable].q);
+      side.pruning.chances.push_back(tested.variable == kNone ? module_chances[tested.module]
+                                                              : odds_[tested.variable].q);
     }
     side.pruning.influences = influences(side.plan.steps, side.pruning.chances);
     side.pruning.tolerance = 0.1;

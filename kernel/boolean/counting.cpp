@@ -103,7 +103,9 @@ class Counter {
   }
 
   Counts<Number> multiply(uint32_t small, uint32_t large) {
-    const auto is_shift = [&](uint32_t node) { return counts_[node].size() == 1 && counts_[node].entries.back() == one_; };
+    const auto is_shift = [&](uint32_t node) {
+      return counts_[node].size() == 1 && counts_[node].entries.back() == one_;
+    };
     if (is_shift(large) || (!is_shift(small) && counts_[small].size() > counts_[large].size())) std::swap(small, large);
     Counts<Number> product, &factor = counts_[small];
     if (is_shift(small)) {
@@ -148,8 +150,10 @@ class Counter {
   }
 
   void release(uint32_t node) {
-    if (uses_[node] == 1) take(node);
-    else --uses_[node];
+    if (uses_[node] == 1)
+      take(node);
+    else
+      --uses_[node];
   }
 
   static constexpr uint32_t kStretch = 512;

@@ -41,7 +41,8 @@ void Crossings::mending(const Points& points, Table rates, double* result, Effor
       const auto [variable, module, end, base] = diagram_.levels[level];
       // A variable only ever turns true here, but a module can turn either way.
       const Entry on = variable == kNone ? entries[module] : Entry{load(points.q, variable), {}};
-      const Entry off = variable == kNone ? entries[module ^ 1] : Entry{load(points.r, variable), load(rates, variable)};
+      const Entry off =
+          variable == kNone ? entries[module ^ 1] : Entry{load(points.r, variable), load(rates, variable)};
       for (Edge edge = 2 * diagram_.first_node(level); edge < 2 * end; ++edge) {
         const auto [high, low] = diagram_.branches(edge);
         entries[edge] = {on.chance * entries[high].chance + off.chance * entries[low].chance,

@@ -26,10 +26,12 @@ Diagram Diagram::only(size_t root, Effort& effort) const {
   const auto place = [&](Edge edge) -> uint32_t {
     const uint32_t node = edge >> 1;
     if (node == 0) return 0;
-    return places.find(mix(node), [&](uint32_t at) { return reached[at] == node; }, [&] {
-      reached.push_back(node);
-      return static_cast<uint32_t>(reached.size() - 1);
-    });
+    return places.find(
+        mix(node), [&](uint32_t at) { return reached[at] == node; },
+        [&] {
+          reached.push_back(node);
+          return static_cast<uint32_t>(reached.size() - 1);
+        });
   };
   place(roots[root]);
   std::vector<uint64_t> sorted;

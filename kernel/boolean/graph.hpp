@@ -35,9 +35,7 @@ class Graph {
   Kind kind(uint32_t gate) const { return gates_[gate].kind; }
   // A variable's index, or a vote's threshold.
   uint32_t number(uint32_t gate) const { return gates_[gate].number; }
-  Span inputs(uint32_t gate) const {
-    return {inputs_.data() + gates_[gate].first, inputs_.data() + gates_[gate].last};
-  }
+  Span inputs(uint32_t gate) const { return {inputs_.data() + gates_[gate].first, inputs_.data() + gates_[gate].last}; }
 
   // Each call adds a gate, so call it once for each variable.
   Edge variable(uint32_t index);

@@ -44,7 +44,10 @@ class Overpasses {
 class Sweep {
  public:
   Sweep(const Diagram& diagram, const std::vector<Odds>& given, Effort& effort)
-      : diagram_(diagram), effort_(effort), chance_(edge_probabilities(diagram, given)), odds_(given),
+      : diagram_(diagram),
+        effort_(effort),
+        chance_(edge_probabilities(diagram, given)),
+        odds_(given),
         results_(given.size()) {
     for (size_t level = 1; level < odds_.size(); ++level) {
       if (const Edge module = diagram.levels[level].module; module != kFalse) odds_[level] = odds(module);

@@ -13,7 +13,9 @@ constexpr double kCheapTerms = 1e7;
 class Search {
  public:
   Search(const Family& family, const Chances& chances, Effort& effort)
-      : family_(family), chances_(chances), effort_(effort),
+      : family_(family),
+        chances_(chances),
+        effort_(effort),
         best_(family.fold(
             Cost::of_nothing(), Cost{}, [&](uint32_t place) { return Cost::of_member(chances[place]); },
             [](Cost factor, Cost high, Cost low) { return std::min(factor + high, low); })) {}
@@ -52,7 +54,9 @@ class Search {
     size_t age;
   };
 
-  static bool later(const Lead& a, const Lead& b) { return b.bound < a.bound || (!(a.bound < b.bound) && a.age < b.age); }
+  static bool later(const Lead& a, const Lead& b) {
+    return b.bound < a.bound || (!(a.bound < b.bound) && a.age < b.age);
+  }
 
   uint32_t link(uint32_t item, uint32_t next, Cost cost) {
     links_.push_back({item, next, cost + links_[next].cost});

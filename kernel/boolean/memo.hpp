@@ -15,6 +15,8 @@ class Memo {
     return entry.left == left && entry.right == right ? entry.result : kNone;
   }
 
+  void expect(uint32_t left, uint32_t right) const { prefetch(&entries_[slot(left, right)]); }
+
   void store(uint32_t left, uint32_t right, uint32_t result) {
     entries_[slot(left, right)] = {left, right, result};
     if (++stored_ > 2 * entries_.size() && 3 * bytes() <= most_bytes_) grow();

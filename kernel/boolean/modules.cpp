@@ -112,7 +112,9 @@ std::vector<Part> split(const Graph& graph, const std::vector<bool>& is_module) 
     }
   }
 
-  const auto counts = [&](uint32_t gate) { return graph.kind(gate) == Kind::Variable ? is_root[gate] : uses[gate] > 0; };
+  const auto counts = [&](uint32_t gate) {
+    return graph.kind(gate) == Kind::Variable ? is_root[gate] : uses[gate] > 0;
+  };
   std::vector<uint32_t> part_of(graph.size());
   uint32_t count = 0;
   for (uint32_t gate = 1; gate < graph.size(); ++gate) {

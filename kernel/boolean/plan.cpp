@@ -36,7 +36,8 @@ class Planner {
       Reach own = inputs.size() ? Reach{0, kNone, 0} : Reach{step, step, static_cast<float>(step)};
       for (const Edge input : inputs) {
         const Reach below = reaches_[input >> 1];
-        own = {std::max(own.top, below.top), std::min(own.bottom, below.bottom), own.middle + below.middle / inputs.size()};
+        own = {std::max(own.top, below.top), std::min(own.bottom, below.bottom),
+               own.middle + below.middle / inputs.size()};
       }
       reaches_.push_back(own);
     }

@@ -40,7 +40,8 @@ struct Runner {
 
 class Race {
  public:
-  Race(const Graph& graph, bool ordered, size_t memory, Effort& effort) : graph_(graph), memory_(memory), effort_(effort) {
+  Race(const Graph& graph, bool ordered, size_t memory, Effort& effort)
+      : graph_(graph), memory_(memory), effort_(effort) {
     if (ordered) waiting_ = {{Rule::Numbered}, {Rule::Numbered, true}};
     waiting_.insert(waiting_.end(), std::begin(kRules), std::end(kRules));
   }
@@ -94,7 +95,8 @@ class Race {
     }
     const auto free = static_cast<double>(memory_ - std::min(memory_, held()));
     for (size_t place = 0; place < runners_.size(); ++place) {
-      runners_[place]->memory = std::min(memory_, bytes(*runners_[place])) + static_cast<size_t>(claims[place] / total * free);
+      runners_[place]->memory =
+          std::min(memory_, bytes(*runners_[place])) + static_cast<size_t>(claims[place] / total * free);
     }
   }
 
@@ -113,7 +115,8 @@ class Race {
     // Those who have done more work than this one can no longer win.
     const uint64_t work = runner.attempt->bdd.work();
     for (const auto& other : runners_) {
-      for (uint64_t old = other->limit; work < old && !other->limit.compare_exchange_weak(old, work);) {}
+      for (uint64_t old = other->limit; work < old && !other->limit.compare_exchange_weak(old, work);) {
+      }
     }
   }
 

@@ -26,7 +26,8 @@ Graph flatten(const Graph& graph) {
       pending.pop_back();
       if (edge == 2 * gate || inlined[edge >> 1]) {
         const Span below = graph.inputs(edge >> 1);
-        pending.insert(pending.end(), std::make_reverse_iterator(below.end()), std::make_reverse_iterator(below.begin()));
+        pending.insert(pending.end(), std::make_reverse_iterator(below.end()),
+                       std::make_reverse_iterator(below.begin()));
       } else {
         inputs.push_back(follow(map, edge));
       }

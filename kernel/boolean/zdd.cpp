@@ -3,7 +3,10 @@
 namespace failsight::boolean {
 
 Zdd::Zdd(bool supersets, size_t held, Effort& effort)
-    : supersets_(supersets), held_(held), effort_(effort), unique_([&effort] { effort.check(kActivity); }),
+    : supersets_(supersets),
+      held_(held),
+      effort_(effort),
+      unique_([&effort] { effort.check(kActivity); }),
       memo_(effort.memory / 4) {
   nodes_.zeros(2);
 }

@@ -55,7 +55,7 @@ def _leading_sets(
     With all variables outside them held false the root is small, and its minimal cut sets are those of the whole.
     """
     candidates = None
-    for tried in (count, count // 4, count // 16, 1):
+    for tried in (count, count // 4 + 1, count // 16 + 1, 1):
         try:
             candidates = candidates or contained.cut_sets().most_probable(count, *chances)
             free = {variable for _, members in candidates[:tried] for variable in members}
