@@ -43,8 +43,8 @@ class Mode(Behaviour):
             checker.error(self, "spreads", "a mode that spreads fails more than a channel, so it cannot belong to one")
         if self.per_channel and self.channel is not None:
             checker.error(self, "channel", "per_channel and channel exclude each other; give one of them")
-        if self.dormancy is not None:
-            checker.error(self, "dormancy", "dormancy is for spares, which an architecture does not have")
+        for key in self.given("dormancy", "wear_dormancy"):
+            checker.error(self, key, f"{key} is for spares, which an architecture does not have")
 
 
 class Support(Spec):

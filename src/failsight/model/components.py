@@ -24,6 +24,7 @@ _STATE_KEYS = frozenset({DETECTED, UNDETECTED, "diagnostic_coverage", "renewal_i
 _NEEDS = {
     "on_demand": LIFE_KEYS,
     "dormancy": LIFE_KEYS,
+    "wear_dormancy": ("gamma",),
     "repair_time": ("rate",),
     "repair_rate": ("rate",),
     "test_interval": ("rate",),
@@ -70,6 +71,8 @@ class Behaviour(LifeKeys):
     test_coverage: Probability | None = None
     dormancy: Probability | None = None
     """The share of its rate at which it ages while it waits as a warm spare."""
+    wear_dormancy: Probability | None = None
+    """Takes the place of dormancy for all phases of a gamma life but the last."""
     detected: Probability | None = None
     undetected: Probability | None = None
     diagnostic_coverage: Probability | None = None
@@ -132,8 +135,8 @@ class Behaviour(LifeKeys):
             for other in self.given(*_EXCLUDES[key]):
                 advice = "; give diagnostic_coverage instead" if key in (DETECTED, UNDETECTED) else ""
                 checker.error(self, key, f"{key} cannot be combined with {other}{advice * (other != 'states')}")
-        for key in self.given("dormancy"):
-            checker.error(self, key, "dormancy is for spares, which cannot have detection data or renewals")
+        for key in self.given("dormancy", "wear_dormancy"):
+            checker.error(self, key, f"{key} is for spares, which cannot have detection data or renewals")
         if self.diagnostic_coverage is not None and checker.values.number(self.repair_time, 1.0) == 0:
             checker.error(self, "repair_time", "repair_time must be above 0 for a part that has diagnostic_coverage")
         if self.diagnostic_coverage is not None and not self.is_repaired:
