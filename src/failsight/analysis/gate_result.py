@@ -76,5 +76,6 @@ class GateResult(Result):
     phases: Mapping[str, Phase] | None = None
     phase_mean: Mapping[str, float] | None = None
     uncertainty: Uncertainty | None = None
+    mean_uncertainty: Uncertainty | None = None
     generated: Generated | None = None
     curve: Curve | None = None

@@ -77,6 +77,8 @@ def subjects(model: Definitions, options: Options) -> list[str]:
                 raise refusal(Source("--top"), f"{name!r} is a {model.named[name].noun}, which has no result")
         return list(dict.fromkeys(options.top))
     names = [*model.tops(), *(name for section in ANALYSES for name in model.sections.get(section, ()))]
+    # A verdict should not stand without the tree and the cut sets behind it.
+    names += filter(None, (getattr(each, "of", None) for each in model.sections.get("requirements", {}).values()))
     if not names and "requirements" not in model.sections:
         source = Source(model.files[0].path) if model.files else None
         raise refusal(

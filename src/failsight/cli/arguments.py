@@ -62,8 +62,15 @@ def _analyze_flags(command: argparse.ArgumentParser) -> None:
     )
 
     flag = (what := command.add_argument_group("what to work out")).add_argument
-    flag("--only", action="append", metavar="A,B", help=f"of: {', '.join(PARTS)} (default: all but uncertainty)")
-    flag("--top", action="append", metavar="NAME", help="default: each top event, and all other sections")
+    flag(
+        "--only", action="append", metavar="A,B", help=f"of: {', '.join(PARTS)}; or all (default: all but uncertainty)"
+    )
+    flag(
+        "--top",
+        action="append",
+        metavar="NAME",
+        help="default: top events, what requirements name, and all other sections",
+    )
     flag("--time", metavar="TIME", help="mission time, such as 10yr (default: the model's, else 8760 h)")
     _set_flag(what)
     flag("--each", action="store_true", help="take each file as a model of its own")
