@@ -49,7 +49,8 @@ void Attempt::collect() {
     if (plan.last_use[step] <= next_) results_[step] = kFalse;
   }
   bdd.collect(results_);
-  if (bdd.size() > effort_.nodes) throw Exhausted(Resource::Nodes);
+  // The variables' own nodes are not counted, or a limit below their number would allow not even the loosest bounds.
+  if (bdd.size() > effort_.nodes + plan.levels()) throw Exhausted(Resource::Nodes);
   // A collection also costs something for each step, so it waits for at least that many new nodes.
   collect_at_ = std::max({first_collection(effort_), 2 * bdd.size(), bdd.size() + results_.size() / 8});
 }

@@ -1,4 +1,4 @@
-// Modules that fit are solved exactly. The rest is built with pruning, once for a function that implies the exact one
+// Small modules are solved exactly. The rest is built with pruning, once for a function that implies the exact one
 // and once for a function that it implies, under a tolerance that is lowered until a limit is met.
 #include "bounds.hpp"
 
@@ -11,8 +11,9 @@
 namespace failsight::boolean {
 namespace {
 
-// Modules get this many nodes for an exact diagram.
-constexpr size_t kExactNodes = 200'000;
+// Exact modules get this many nodes for each input in the graph. Were that to follow the limit on nodes, a higher limit
+// could give a different search and looser bounds.
+constexpr size_t kExactNodesPerInput = 2;
 // Each order is followed up to this much work before the best is chosen.
 constexpr uint64_t kTrialWork = 1'500'000;
 // Cut sets are read from a lower bound of at most this many nodes, as they can cost far more than it did.
@@ -25,9 +26,9 @@ constexpr Rule kRules[] = {
     {Rule::Arranged, false, 20}, {Rule::Arranged, true, 20}, {Rule::ArrangedWithGates, true, 20},
 };
 
-// Solves the modules that fit, and returns all else as one part.
+// Solves the small modules, and returns all else as one part.
 Part solve_easy_parts(const Graph& graph, Assembly& assembly, Effort& effort) {
-  Effort little(effort, std::min(kExactNodes, effort.nodes / 2));
+  Effort little(effort, kExactNodesPerInput * graph.input_count());
   Part rest{{}, {graph.roots[0] >> 1}};
   std::vector<bool> unsolved(graph.size());
   const auto blocked = [&](uint32_t gate) {

@@ -26,7 +26,7 @@ class Effort {
   Effort(size_t most_bytes, size_t most_nodes, unsigned most_threads, std::function<void(const char*)> poll)
       : memory(most_bytes), nodes(most_nodes), threads(most_threads), poll_(std::move(poll)) {}
 
-  // The same limits, with fewer nodes.
+  // The same limits, but for that on nodes.
   Effort(const Effort& whole, size_t most_nodes) : Effort(whole.memory, most_nodes, whole.threads, whole.poll_) {}
 
   const size_t memory;

@@ -36,6 +36,15 @@ def test_a_tangled_tree_gets_useful_bounds_from_a_fraction_of_its_nodes():
     assert tight.cut_sets[:5] == diagram.cut_sets().most_probable(5, q, r)
 
 
+def test_a_limit_below_the_number_of_variables_still_gives_bounds():
+    rng = random.Random(2)
+    circuit = Circuit()
+    events = [circuit.variable() for _ in range(300)]
+    top = circuit.any_of(circuit.all_of(rng.sample(events, 2)) for _ in range(600))
+    found = bounds(circuit, top, [1e-4] * 300, [1 - 1e-4] * 300, budget=Budget(nodes=100))
+    assert 0 < found.lower < 6e-6 < found.upper < 0.1
+
+
 def test_constant_fixed_and_bare_roots():
     circuit = Circuit()
     a, b = circuit.variable(), circuit.variable()
