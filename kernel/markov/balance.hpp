@@ -11,11 +11,12 @@ namespace failsight::markov {
 // where the transitions that it adds would take too much time or memory.
 std::optional<Vector> eliminate(const Graph& graph, const Effort& effort);
 
-// The same by Gauss-Seidel sweeps, or nothing unless bounds on every entry close to `tolerance` within `sweeps`.
-std::optional<Vector> iterate(const Graph& graph, std::size_t sweeps, double tolerance, const Effort& effort);
-
 // The expected time in each state before `inside` is first left; infinite in the closed classes that are reached.
 Vector sojourn(const Graph& graph, const Vector& start, const Mask& inside, const Effort& effort);
+
+// The distribution after an exponentially distributed time. Gives up on a class that takes more than `sweeps`.
+Vector after_random_time(const Graph& graph, const Vector& start, double mean, std::size_t sweeps,
+                         const Effort& effort);
 
 // The distribution that `start` tends to.
 Vector limit(const Graph& graph, const Vector& start, const Effort& effort);

@@ -72,6 +72,11 @@ struct Rates {
     require_size(given.size());
     return non_negative(given);
   }
+  std::vector<Vector> vectors(const std::vector<Array<double>>& given) const {
+    std::vector<Vector> rows;
+    for (const auto& row : given) rows.push_back(vector(row));
+    return rows;
+  }
   Mask mask(const nb::bytes& given) const {
     require_size(given.size());
     return {given.c_str(), given.c_str() + given.size()};
@@ -129,6 +134,13 @@ void bind_solvers(nb::class_<Rates>& rates) {
     const Mask mask = self.mask(inside);
     return to_array("d", within(budget, [&](const Effort& effort) { return sojourn(self.graph, from, mask, effort); }));
   });
+  rates.def("after_random_time", [](const Rates& self, Array<double> start, double mean, std::size_t sweeps,
+                                    nb::handle budget) {
+    const Vector from = self.vector(start);
+    return to_array("d", within(budget, [&](const Effort& effort) {
+                      return after_random_time(self.graph, from, mean, sweeps, effort);
+                    }));
+  });
   rates.def("limit", [](const Rates& self, Array<double> start, nb::handle budget) {
     const Vector from = self.vector(start);
     return to_array("d", within(budget, [&](const Effort& effort) { return limit(self.graph, from, effort); }));
@@ -136,10 +148,16 @@ void bind_solvers(nb::class_<Rates>& rates) {
   rates.def("weighted", [](Rates& self, Array<double> start, const std::vector<Array<double>>& given,
                            Array<double> times, bool integrate, nb::handle budget) {
     const Vector from = self.vector(start), at = non_negative(times);
-    std::vector<Vector> weights;
-    for (const auto& weight : given) weights.push_back(self.vector(weight));
+    const std::vector<Vector> weights = self.vectors(given);
     return to_arrays(self.follow(
         budget, [&](const Effort& effort) { return self.transient.weighted(from, weights, at, integrate, effort); }));
+  });
+  rates.def("reaches", [](Rates& self, Array<double> start, const std::vector<Array<double>>& given, double time,
+                          double steps, nb::handle budget) {
+    const Vector from = self.vector(start);
+    const std::vector<Vector> weights = self.vectors(given);
+    return self.follow(
+        budget, [&](const Effort& effort) { return self.transient.reaches(from, weights, time, steps, effort); });
   });
   rates.def("distributions", [](Rates& self, Array<double> start, Array<double> times, nb::handle budget) {
     const Vector from = self.vector(start), at = non_negative(times);

@@ -49,7 +49,12 @@ double first_order(double z) { return z > 0 ? -std::expm1(-z) / z : 1; }
 }  // namespace
 
 double dot(const Vector& left, const Vector& right) {
-  return std::inner_product(left.begin(), left.end(), right.begin(), 0.0);
+  // Separate sums need not wait for each other.
+  double sums[8] = {};
+  std::size_t k = 0;
+  for (; k + 8 <= left.size(); k += 8)
+    for (std::size_t lane = 0; lane < 8; ++lane) sums[lane] += left[k + lane] * right[k + lane];
+  return std::inner_product(left.begin() + k, left.end(), right.begin() + k, std::accumulate(sums, sums + 8, 0.0));
 }
 
 Ticks::Ticks(const Graph& chain) : graph(chain), rate(std::max(kMargin * chain.fastest, 1e-100)) {

@@ -67,6 +67,12 @@ std::vector<Vector> Transient::weighted(const Vector& start, const std::vector<V
   return result;
 }
 
+bool Transient::reaches(const Vector& start, const std::vector<Vector>& weights, double time, double steps,
+                        const Effort& effort) {
+  if (!series_ || !series_->serves(start, weights)) series_ = std::make_unique<Series>(ticks_, start, weights);
+  return series_->prepare(time, steps, effort);
+}
+
 std::vector<Vector> Transient::distributions(const Vector& start, const Vector& times, const Effort& effort) {
   if (16.0 * static_cast<double>(times.size()) * static_cast<double>(start.size()) > effort.memory)
     throw Exhausted("memory", "the probabilities of " + std::to_string(start.size()) + " states at " +

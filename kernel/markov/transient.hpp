@@ -102,6 +102,9 @@ class Transient {
   // A row over `times` for each weight.
   std::vector<Vector> weighted(const Vector& start, const std::vector<Vector>& weights, const Vector& times,
                                bool integrate, const Effort& effort);
+  // Whether `weighted` needs no more than `steps` sweeps to reach `time`. Those that it takes to find out are kept.
+  bool reaches(const Vector& start, const std::vector<Vector>& weights, double time, double steps,
+               const Effort& effort);
   std::vector<Vector> distributions(const Vector& start, const Vector& times, const Effort& effort);
   Vector occupation(const Vector& start, double time, const Effort& effort);
 

@@ -18,7 +18,7 @@ from failsight.model.late import resolve
 from failsight.model.problems import listing
 
 if TYPE_CHECKING:
-    from failsight.engines.markov.chain import Chain, Point
+    from failsight.engines.markov.chain import Point
     from failsight.lowering.joint import Joint
     from failsight.lowering.laws.chain import ChainLaw
 
@@ -27,8 +27,9 @@ _CHEAP_EVENTS = 500
 _CHEAP_STATES = 2000
 _CHEAP_TESTED_STATES = 300
 _CHEAP_STRETCHES = 10_000
-_CHEAP_SQUARED_STATES = 600
-_CHEAP_SWEEPS = 1e9
+# Where a part's chain has to be solved anyway, one a few times its size costs little more.
+_CHEAP_GROWTH = 8
+_CHEAP_GROWN_STATES = 300_000
 _COSTLY = "the tree's Markov chain is large"
 
 
@@ -74,7 +75,8 @@ class Subject:
     def _cheap(self) -> ChainLaw:
         if len(self.top.events) > _CHEAP_EVENTS:
             raise BudgetError("states", "too many events")
-        law = self._joint(_CHEAP_STATES)
+        largest = max((event.chain_states or 0 for event in self.top.events.values()), default=0)
+        law = self._joint(max(_CHEAP_STATES, min(_CHEAP_GROWTH * largest, _CHEAP_GROWN_STATES)))
         if law.is_periodic:
             law = self._joint(_CHEAP_TESTED_STATES)
             if law.stretches(self.run.time) > _CHEAP_STRETCHES:
@@ -166,7 +168,7 @@ def _add_mttf(subject: Subject, result: GateResult, asked: bool) -> GateResult:
 
 def _add_reliability(subject: Subject, result: GateResult, asked: bool) -> GateResult:
     law = subject.law(asked=asked).first_passage()
-    if not (asked or subject.own) and _is_slow(law.chain, subject.run.time):
+    if not (asked or subject.own) and not law.is_quick(subject.run.time):
         raise BudgetError("time", "too many sweeps")
     failed, sound = law.at(subject.run.time)
     result = result.replace(unreliability=failed, reliability=sound)
@@ -175,12 +177,6 @@ def _add_reliability(subject: Subject, result: GateResult, asked: bool) -> GateR
     from failsight.analysis.chain_figures import times_of
 
     return result.replace(curve=result.curve.replace(reliability=law.at(times_of(result.curve))[1]))
-
-
-def _is_slow(chain: Chain, time: float) -> bool:
-    """Too large to square, too stiff to sweep, and kept from settling by parts that are never repaired."""
-    sweeps = chain.rates.fastest * time * chain.rates.count
-    return chain.size > _CHEAP_SQUARED_STATES and sweeps > _CHEAP_SWEEPS and chain.rates.classes(chain.initial)[1] > 2
 
 
 def _add_steady(subject: Subject, result: GateResult, asked: bool) -> GateResult:

@@ -226,3 +226,9 @@ def test_random_stiff_chains_too_large_for_direct_reduction(seed):
     matrix[-1] = np.arange(size) == 0
     renewed = state_reduction(matrix)
     assert [chain.mttf()] == close([renewed[:-1].sum() / renewed[-1]], 1e-11)
+
+
+def test_parts_at_very_different_speeds_reach_their_limit_beyond_the_size_of_elimination():
+    rates = [(0.02, 0.5 + 0.01 * unit) for unit in range(10)] + [(1e-8, 1e-7), (3e-9, 1e-8), (1e-6, 1e-4)]
+    chain = independent_units(rates, budget=Budget(memory=2e7))
+    assert [chain.steady().down] == close([all_failed(rates, math.inf)], 1e-11)

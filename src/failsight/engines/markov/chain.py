@@ -8,18 +8,25 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import compress
 from operator import mul
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov._kernel import Rates
 
+if TYPE_CHECKING:
+    from failsight.engines.markov.projection import Projection
+
 # After this many stays in the fastest state, such states are empty in a chain without cycles.
 _FAST_STAYS = 4096
 _SMALL = 200
+# A chain that is too large to square, and has not settled after this many sweeps, is projected.
+_EARLY_SWEEPS = 2048
+_SQUARED = 400
+_QUICK_TRANSITIONS = 5e8
 _ROUNDING = 1e-14
 
 
@@ -81,6 +88,8 @@ class Chain:
     (1000, 0.009901)
     """
 
+    _projected: tuple[list[array[float]], Projection] | None = None
+
     def __init__(
         self,
         size: int,
@@ -139,11 +148,16 @@ class Chain:
         rows, at = [_packed("d", row) for row in weights], _packed("d", times)
         if not at:
             return [array("d") for _ in rows]
-        if start is None and not integrate and self.size > _SMALL:
-            early = _FAST_STAYS / self.rates.fastest if self.rates.fastest else math.inf
-            if max(at) > 4 * early and self._remainder is not None:
-                return self._in_two_stages(rows, at, early, *self._remainder)
+        if start is None and not integrate and self.size > _SMALL and (found := self._shortcut(rows, at)) is not None:
+            return found
         return self.rates.weighted(self._start(start), rows, at, integrate, self.budget)
+
+    def is_quick(self, weights: list[array[float]], time: float) -> bool:
+        """Whether `weighted` reaches `time` in about a second, or in as many sweeps as an MTTF takes."""
+        if self.size <= _SQUARED or (not self._is_acyclic and self._shortcut(weights, array("d", [time]))):
+            return True
+        sweeps = max(_EARLY_SWEEPS, _QUICK_TRANSITIONS / (self.rates.count + self.size))
+        return self.rates.reaches(self.initial, weights, time, sweeps, self.budget)
 
     def distribution(self, time: float, start: Iterable[float] | None = None) -> array[float]:
         """The probability of each state at `time`."""
@@ -222,22 +236,54 @@ class Chain:
         return Chain.of(rates, initial, bytes(len(kept)) + b"\1", self.budget)
 
     @cached_property
+    def _is_acyclic(self) -> bool:
+        labels, count, _ = self.rates.classes(self.initial)
+        return count + labels.count(-1) == self.size
+
+    @cached_property
     def _remainder(self) -> tuple[Chain, array[int]] | None:
         """What is left of a chain without cycles once its fast states have emptied, if that is much less."""
-        labels, count, _ = self.rates.classes(self.initial)
-        if count + labels.count(-1) < self.size:
-            return None
         later = self.distribution(_FAST_STAYS / self.rates.fastest)
         rates, kept = self.rates.reached(later, bytes(self.size))
         if rates.fastest * rates.count >= 0.8 * self.rates.fastest * self.rates.count:
             return None
         return Chain.of(rates, _picked(later, kept), bytes(rates.size), self.budget), kept
 
+    def _shortcut(self, rows: list[array[float]], times: array[float]) -> list[array[float]] | None:
+        """For times that are many stays in the fastest state away."""
+        stays = max(times) * self.rates.fastest
+        if stays > 4 * _FAST_STAYS:
+            return (self._after_fast_states if self._is_acyclic else self._by_projection)(rows, times)
+        return self._by_projection(rows, times) if self._projected and stays > _EARLY_SWEEPS * (1 + _ROUNDING) else None
+
+    def _after_fast_states(self, rows: list[array[float]], times: array[float]) -> list[array[float]] | None:
+        if self._remainder is None:
+            return None
+        (rest, kept), early = self._remainder, _FAST_STAYS / self.rates.fastest
+        weights = [_picked(row, kept) for row in rows]
+        return self._in_two_stages(rows, times, early, lambda late: rest.weighted(weights, [t - early for t in late]))
+
+    def _by_projection(self, rows: list[array[float]], times: array[float]) -> list[array[float]] | None:
+        if self.size <= _SQUARED or self.rates.reaches(self.initial, rows, max(times), _EARLY_SWEEPS, self.budget):
+            return None
+        early = _EARLY_SWEEPS / self.rates.fastest
+        if self._projected is None or self._projected[0] != rows:
+            from failsight.engines.markov.projection import Projection
+
+            known = [values[0] for values in self.weighted(rows, [early])]
+            self._projected = rows, Projection(self.rates, self.initial, rows, early, known, self.budget)
+        projection = self._projected[1]
+        return self._in_two_stages(rows, times, early, projection.at) if projection.reaches(max(times)) else None
+
     def _in_two_stages(
-        self, rows: list[array[float]], times: array[float], early: float, rest: Chain, kept: array[int]
+        self,
+        rows: list[array[float]],
+        times: array[float],
+        early: float,
+        later: Callable[[list[float]], list[array[float]]],
     ) -> list[array[float]]:
         before = self.weighted(rows, [time for time in times if time <= early])
-        after = rest.weighted([_picked(row, kept) for row in rows], [time - early for time in times if time > early])
+        after = later([time for time in times if time > early])
         stages = zip(map(iter, before), map(iter, after), strict=True)
         return [array("d", [next(stage[time > early]) for time in times]) for stage in stages]
 

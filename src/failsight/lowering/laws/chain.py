@@ -110,6 +110,10 @@ class ChainLaw(Law):
         """About how many stretches between jumps all of its results take."""
         return 1.0 if isinstance(self.process, Chain) else self.process.effort(time)
 
+    def is_quick(self, time: float) -> bool:
+        """Whether following it to `time` costs little. With jumps, `stretches` tells."""
+        return not isinstance(self.process, Chain) or self.process.is_quick(self._weights, time)
+
     def transitions(self) -> list[tuple[int, int, float | None]]:
         """Sources, targets and rates, with one row for each pair of states. A clock has no rate."""
         rates: dict[tuple[int, int], float] = {}
