@@ -179,3 +179,39 @@ def test_a_house_event_that_switches_a_crew_off_cannot_be_set_on_a_path():
         gates: {both: {and: [a, b]}, idle: {and: [h, a]}}
         event_trees: {leak: {set: {h: true}, sequences: {bad: {fails: [both]}}}}
     """)
+
+
+TESTED = """
+mission_time: 3001 h
+components: {a: &part {rate: 1e-4, test_interval: 1000 h}, b: *part}
+event_trees:
+  leak:
+    frequency: 1e-3
+    sequences:
+      held: {works: [a], outcome: safe}
+      saved: {fails: [a], works: [b], outcome: safe}
+      lost: {fails: [a, b], outcome: damage}
+  storm:
+    frequency: 2e-3
+    sequences:
+      early: {factor: 1 - time / 3001 h, outcome: safe}
+      late: {factor: time / 3001 h, outcome: damage}
+"""
+
+
+def test_means_over_the_mission_see_the_whole_test_cycle():
+    def both_failed(hours):
+        return hours + 2e4 * math.expm1(-1e-4 * hours) - 0.5e4 * math.expm1(-2e-4 * hours)
+
+    mean = (3 * both_failed(1000) + both_failed(1)) / 3001
+    results = results_of(TESTED)
+    lost = results["leak"].sequences["lost"]
+    assert (lost.probability, lost.mean_probability) == (close(math.expm1(-1e-4) ** 2), close(mean))
+    assert results["leak"].outcomes["safe"].mean_frequency == close(1e-3 * (1 - mean))
+    assert results["outcomes"].outcomes["damage"].mean_frequency == close(1e-3 * mean + 2e-3 / 2)
+    assert all(any("test cycle" in note for note in results[name].notes) for name in ("leak", "outcomes"))
+
+
+def test_the_mean_of_constant_barriers_is_their_probability():
+    hot = results_of(PLANT + STORM)["leak"].sequences["hot"]
+    assert hot.mean_probability == hot.probability

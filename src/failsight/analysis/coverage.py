@@ -24,9 +24,9 @@ def check(
     if any(walk.factors for walk in walks):
         # Paths that differ only in their factors overlap as functions, so only the sum can tell.
         if total is not None and not math.isclose(total, 1) and (total > 1 or gapless):
-            warn(
-                f"its sequences {'overlap' if total > 1 else 'leave a gap'}: their probabilities add up to {total:.10g}"
-            )
+            fault = "overlap" if total > 1 else "leave a gap"
+            advice = "" if total > 1 else "; a path with the factor f needs one with 1 - f beside it"
+            warn(f"its sequences {fault}: their probabilities add up to {total:.10g}{advice}")
         return
     covered, repeats = FALSE, []
     for literal in literals:

@@ -24,6 +24,9 @@ class Chance(Figures):
     frequency: float | None = None
     frequency_lower: float | None = None
     frequency_upper: float | None = None
+    mean_probability: float | None = None
+    mean_frequency: float | None = None
+    """Averaged over the mission. The figures above are those at its end."""
     phase_mean: Mapping[str, float] | None = None
     """The probability averaged over the phases of each alignment."""
     phase_mean_frequency: Mapping[str, float] | None = None

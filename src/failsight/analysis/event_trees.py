@@ -16,6 +16,7 @@ from failsight.analysis.result import weakest
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Solution, Top
 from failsight.lowering.event_trees import lower
+from failsight.lowering.laws.base import Law, TooManyJumpsError
 from failsight.model.event_trees import EventTree, Walk
 from failsight.model.late import resolve
 from failsight.model.maths import Numbers
@@ -24,11 +25,17 @@ from failsight.model.record import FrozenMap
 from failsight.model.values import Values
 
 _ENDS = {"lower": "frequency_lower", "upper": "frequency_upper"}
+TESTED_NOTE = (
+    "Barriers are tested, so the probability and the frequency hold at one point of the test cycle. "
+    "For an initiating event at any time, take their means over the mission."
+)
 
 
 def analyze(tree: EventTree, run: Run) -> EventTreeResult:
     solver = _Solver(tree, run)
     result = solver.result()
+    if run.wants("curve") and solver.has_data:
+        result = solver.with_means(result)
     if run.wants("uncertainty") and solver.has_data:
         result = _with_uncertainty(tree, run, result)
     if "alignments" in run.model.sections:
@@ -46,15 +53,18 @@ def _places(walks: Sequence[Walk]) -> dict[str, dict[str, list[int]]]:
     return places
 
 
-def _weight(walk: Walk, values: Values, time: float) -> Numbers:
-    return math.prod((values.at(factor, time) for factor in walk.factors), start=1.0)
+def _is_tested(law: Law, time: float) -> bool:
+    try:
+        return law.restored and len(law.jumps(time)) > 0
+    except TooManyJumpsError:
+        return True
 
 
 class _Solver:
     def __init__(self, tree: EventTree, run: Run) -> None:
         self.tree, self.run = tree, run
         self.logic, self.walks, self.literals = lower(tree, run.model, run.lower)
-        self.weights = [float(_weight(walk, run.values, run.time)) for walk in self.walks]
+        self.weights = [float(walk.weight(run.values, run.time)) for walk in self.walks]
         for walk, weight in zip(self.walks, self.weights, strict=True):
             if not 0 <= weight < math.inf:
                 raise tree.refusal(f"a factor of sequence {walk.sequence!r} comes to {weight:g} at the mission time")
@@ -124,6 +134,8 @@ class _Solver:
         }
         if not tree.is_forked:
             resolve("analysis.coverage:check")(tree, run, self.logic, self.walks, self.literals, self._total())
+        if any(event.law and _is_tested(event.law, run.time) for event in self._events):
+            self.notes.append(TESTED_NOTE)
         methods = {event.law.method for event in self._events if event.law}
         return EventTreeResult(
             kind="event_tree",
@@ -135,6 +147,41 @@ class _Solver:
             outcomes=outcomes,
             tallies=tallies if len(run.model.sections["event_trees"]) > 1 else None,
         ).noting(*self.notes)
+
+    def with_means(self, result: EventTreeResult) -> EventTreeResult:
+        means = self._means(result)
+        if isinstance(means, str):
+            return result.noting(f"The means over the mission were left out: {means}.")
+
+        def fields(table: str, name: str) -> dict[str, Any]:
+            sequences = [name] if table == "sequences" else result.outcomes[name].sequences or ()
+            mean = math.fsum(means[each] for each in sequences)
+            return {
+                "mean_probability": mean,
+                "mean_frequency": None if self.frequency is None else self.frequency * mean,
+            }
+
+        return _amended(result, fields)
+
+    def _means(self, result: EventTreeResult) -> dict[str, float] | str:
+        """By sequence, or else why there are none."""
+        run, (solution, roots) = self.run, self._shared
+        timed = any(run.values.traits(factor).timed for walk in self.walks for factor in walk.factors)
+        varies = run.time and (timed or not all(event.law and event.law.constant for event in self._events))
+        if result.method == "bounds" or (varies and solution.folded is None):
+            return "they need one exact diagram for all paths"
+        if not varies:
+            return {name: each.probability or 0.0 for name, each in result.sequences.items()}
+        from failsight.analysis.sequence_means import Course
+
+        paths = {
+            name: [(self.walks[place], roots[self.literals[place]]) for place in places]
+            for name, places in self.places["sequences"].items()
+        }
+        course = Course(self.tree.name, solution, paths)
+        if course.is_costly and not run.asked_for("curve"):
+            return "they are very costly; ask for them with --only curve"
+        return course.means() or "their integrals did not converge"
 
     def _total(self) -> float | None:
         total: float | None = self._chance(range(len(self.walks))).get("probability")
@@ -225,7 +272,7 @@ def sampled(name: str, run: Run, values: Values) -> dict[str, Numbers]:
     tree = run.model.all(EventTree)[name]
     logic, walks, literals = lower(tree, run.model, partial(run.lower, values=values))
     rows = sampled_probabilities(run, logic, literals)
-    weighted = [_weight(walk, values, run.time) * row for walk, row in zip(walks, rows, strict=True)]
+    weighted = [walk.weight(values, run.time) * row for walk, row in zip(walks, rows, strict=True)]
     figures = {}
     for table, entries in _places(walks).items():
         for entry, places in entries.items():

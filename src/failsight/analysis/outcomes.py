@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from failsight.analysis.event_tree_result import EventTreeResult, OutcomeFigures, OutcomesResult
-from failsight.analysis.event_trees import sampled
+from failsight.analysis.event_trees import TESTED_NOTE, sampled
 from failsight.analysis.result import Result, weakest
 from failsight.analysis.run import Run
 from failsight.model.event_trees import EventTree
@@ -52,6 +52,8 @@ def total(run: Run, parts: Sequence[str] | None = None) -> OutcomesResult:
         counted = [name for name, result in trees.items() if not outcomes.keys().isdisjoint(result.outcomes)]
         found = spread(run, partial(_sampled_totals, counted, list(outcomes)))
         outcomes = {name: each.replace(frequency_uncertainty=found[name]) for name, each in outcomes.items()}
+    if any(TESTED_NOTE in result.notes for result in trees.values()):
+        notes.append(TESTED_NOTE)
     method = weakest(*(result.method for result in trees.values()))
     return OutcomesResult(kind="outcomes", method=method, outcomes=outcomes).noting(*notes)
 
@@ -65,7 +67,13 @@ def _frequency(trees: Mapping[str, EventTreeResult], parts: Sequence[OutcomeFigu
     averaged = {
         name: math.fsum(each[name] for each in means) for name in means[0] if all(name in each for each in means)
     }
-    return {"frequency": math.fsum(exact.values()), "by_event_tree": exact, "phase_mean_frequency": averaged or None}
+    over_mission = [part.mean_frequency for part in parts if part.mean_frequency is not None]
+    return {
+        "frequency": math.fsum(exact.values()),
+        "mean_frequency": math.fsum(over_mission) if len(over_mission) == len(parts) else None,
+        "by_event_tree": exact,
+        "phase_mean_frequency": averaged or None,
+    }
 
 
 def _importance(outcome: str, trees: Mapping[str, EventTreeResult]) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Event trees: what can follow an initiating event, as barriers work or fail."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, NamedTuple
@@ -8,12 +9,14 @@ from failsight.model.element import Element, InputName, Refers, Spec
 from failsight.model.expression import Expression, Kind, Rate, call
 from failsight.model.graph import LoopError, inputs_first
 from failsight.model.logic import Formula
+from failsight.model.maths import Numbers
 from failsight.model.problems import suggestion
 from failsight.model.record import EMPTY
 
 if TYPE_CHECKING:
     from failsight.model.definitions import Definitions
     from failsight.model.validation import Checker
+    from failsight.model.values import Values
 
 MAX_PATHS = 100_000
 """How many paths may follow one initiating event."""
@@ -91,6 +94,9 @@ class Walk(NamedTuple):
     @property
     def factor(self) -> Expression | None:
         return product_of(self.factors)
+
+    def weight(self, values: "Values", time: Numbers) -> Numbers:
+        return math.prod((values.at(factor, time) for factor in self.factors), start=1.0)
 
 
 def product_of(factors: tuple[Expression, ...]) -> Expression | None:

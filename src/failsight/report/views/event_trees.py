@@ -1,5 +1,6 @@
 """Shows an event tree's sequences and outcomes, and the outcomes of all trees together."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from failsight.analysis.event_tree_result import (
@@ -24,6 +25,7 @@ _CHANCE = {
     "frequency_upper": "Frequency, upper (/h)",
 }
 _COLUMNS = (*_CHANCE.values(), "Frequency (/yr)")
+_MEANS = ("Mean probability", "Mean frequency (/h)", "Mean frequency (/yr)")
 _FEW = 4
 """With more outcomes than this, their importance and histograms stay out of the terminal and the plots."""
 _BARS, _HEADLINES = 15, 8
@@ -43,6 +45,7 @@ def view(result: EventTreeResult | OutcomesResult) -> Iterator[Item]:
         yield from _sequences(result.sequences)
         if any(each.outcomes != (name,) for name, each in result.sequences.items()):
             yield from _outcomes(result.outcomes)
+        yield from _means("Sequence", result.sequences)
         yield from _phases(result)
         yield from _spreads("Sequence", result.sequences)
         yield from _cut_sets(result.sequences)
@@ -58,16 +61,36 @@ def _headlines(outcomes: Mapping[str, OutcomeFigures]) -> list[Fact]:
         unit = "/h" if rated else ""
         facts.append(Fact(f"Outcome {name}", value, unit, _yearly(each.frequency), headline=True))
         facts.append(Fact(f"Outcome {name}, upper bound", upper, unit, headline=True))
+        if _varies(each):
+            mean = each.mean_frequency if rated else each.mean_probability
+            facts.append(Fact(f"Outcome {name}, mean", mean, unit, _yearly(each.mean_frequency), headline=True))
     return facts
 
 
+def _per_year(frequency: float | None) -> float | None:
+    return None if frequency is None else frequency * HOURS_PER_YEAR
+
+
 def _yearly(frequency: float | None) -> str:
-    return "" if frequency is None else f"{frequency * HOURS_PER_YEAR:.6g} a year"
+    return "" if frequency is None else f"{_per_year(frequency):.6g} a year"
 
 
 def _cells(chance: Chance) -> list[Cell]:
-    yearly = None if chance.frequency is None else chance.frequency * HOURS_PER_YEAR
-    return [*(getattr(chance, field) for field in _CHANCE), yearly]
+    return [*(getattr(chance, field) for field in _CHANCE), _per_year(chance.frequency)]
+
+
+def _varies(chance: Chance) -> bool:
+    pairs = ((chance.mean_probability, chance.probability), (chance.mean_frequency, chance.frequency))
+    return any(mean is not None and not math.isclose(mean, last or 0.0) for mean, last in pairs)
+
+
+def _means(noun: str, entries: Mapping[str, Chance]) -> Iterator[Item]:
+    if any(map(_varies, entries.values())):
+        rows = [
+            (name, each.mean_probability, each.mean_frequency, _per_year(each.mean_frequency))
+            for name, each in entries.items()
+        ]
+        yield Table(f"{noun}s, averaged over the mission", (noun, *_MEANS), rows, brief=100)
 
 
 def _sequences(sequences: Mapping[str, SequenceFigures]) -> Iterator[Item]:
@@ -101,6 +124,7 @@ def _outcomes(outcomes: Mapping[str, OutcomeFigures]) -> Iterator[Item]:
     yield Table(
         "Outcomes", ("Outcome", *_COLUMNS), [(name, *_cells(each)) for name, each in outcomes.items()], brief=100
     )
+    yield from _means("Outcome", outcomes)
     means = [
         (name, alignment, (each.phase_mean or {}).get(alignment), (each.phase_mean_frequency or {}).get(alignment))
         for name, each in outcomes.items()
@@ -161,7 +185,7 @@ def _cut_sets(sequences: Mapping[str, SequenceFigures]) -> Iterator[Item]:
             rows = [
                 (name, each.probability, each.share, len(each.events), ", ".join(each.events)) for name, each in sets
             ]
-            columns = ("Sequence", "Probability", "Share", "Order", "Events")
+            columns = ("Sequence", "Probability of the set", "Share", "Order", "Events")
             yield Table(f"{title} of the sequences", columns, rows, cut_sets=[each.events for _, each in sets])
         dropped = [
             (name, each.count, each.dropped_count, each.dropped_share)
@@ -175,7 +199,9 @@ def _cut_sets(sequences: Mapping[str, SequenceFigures]) -> Iterator[Item]:
 def _by_outcome(outcomes: Mapping[str, OutcomeFigures]) -> Iterator[Item]:
     for place, (name, each) in enumerate(outcomes.items(), 1):
         items = importance_items(f"Importance for {name}", f"importance-{place}", each.importance)
-        if len(outcomes) > _FEW:
+        # No failure leads to a harmless outcome, so its table only mirrors the others.
+        harmless = all(event.birnbaum <= 0 for event in (each.importance or {}).values())
+        if harmless or len(outcomes) > _FEW:
             items = (item._replace(brief=0) for item in items if isinstance(item, Table))
         yield from items
         if each.group_importance:
