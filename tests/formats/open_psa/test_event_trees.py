@@ -150,6 +150,7 @@ def test_a_deviate_in_a_shared_branch_is_one_draw_also_after_conversion(tmp_path
         ([BOTH, tag("model-data", event("spare", tag("add", 0.7, 0.7)))], "outside 0..1 (it is left out"),
         ([BOTH, tag("model-data", parameter("p", parameter("nil")))], "'nil' is not defined (it is left out"),
         ([BOTH, tree(gate("u", ref("a")))], "fault tree 'T' is defined twice"),
+        ([BOTH, tag("define-rule", collect(ref("nil")), name="r")], "nothing uses the rule 'r'"),
         ([BOTH, event_tree(end("ok"), name="idle")], "has no initiating event"),
     ],
 )

@@ -47,6 +47,7 @@ class Library:
             self._connect(tree, {"sequence": public | sequences[tree], "branch": self._defined(tree, "branch")}, events)
         for node in (*self.rules.values(), *self.initiators.values()):
             self._connect(node, {}, {})
+        self._warn_of_unused()
         try:
             roots = [*self.trees.values(), *self.rules.values()]
             for node in inputs_first(roots, self._next):
@@ -54,6 +55,15 @@ class Library:
         except LoopError as error:
             names = [node.name for node in error.loop[1:] if node in self.targets]
             raise error.loop[0].fault(f"there is a cycle: {LoopError([names[-1], *names])}") from None
+
+    def _warn_of_unused(self) -> None:
+        """Only what a path reaches is read, so a fault in these would pass unseen."""
+        used = set(self.targets.values())
+        branches = [node for tree in self.trees.values() for node in tree.body if node.tag == "define-branch"]
+        for node in (*branches, *self.rules.values()):
+            if node not in used:
+                kind = node.tag.removeprefix("define-")
+                self.terms.reading.warn(node.source, f"nothing uses the {kind} {node.name!r}, so it is left out")
 
     def _next(self, node: Node) -> list[Node]:
         return [self.targets[node]] if node in self.targets else node.children
