@@ -172,6 +172,11 @@ def test_a_campaign_that_does_more_harm_than_good_leaves_the_alarm_on():
     assert "no more faults than it causes" in result.notes[0]
 
 
+def test_a_campaign_that_no_alarm_starts_is_pointed_out():
+    outcome = outcome_of(text_of(f"{USUAL}, campaign_efficiency: 0.9"))
+    assert outcome.results["x"].campaigns is None and "campaign_efficiency is not used" in outcome.warnings[0]
+
+
 def test_a_structure_that_tolerates_everything_needs_no_search():
     result = study(f"{USUAL}, structure: {{table: {{0: 1, 3: 0.95}}}}, min_efficiency: 0.9")
     assert (result.required_discovery_rate, result.longest_discovery_time, result.campaigns) == (0, math.inf, None)
@@ -185,7 +190,6 @@ def test_a_structure_that_tolerates_everything_needs_no_search():
         ("rate: 1e300, discovery_rate: 1, repair_time: 10", "above the limit"),
         (f"{USUAL}, critical_share: 0.8, campaign_efficiency: 1e-6", "limit of 10,000 campaigns"),
         (f"{USUAL}, min_efficiency: 0.9", "needs a structure"),
-        (f"{USUAL}, campaign_efficiency: 0.9", "needs an alarm"),
         (f"{USUAL}, structure: {{table: {{1: 1, 3: 0}}}}", "must run from 0"),
         (f"{USUAL}, circuits: 9, structure: {{table: {{0: 1, 3: 0.5}}}}", "the structure has 3 elements"),
         (f"{USUAL}, structure: {{stages: 1e6, width: 1e6, load: 0}}", "limit of 5,000"),

@@ -1,9 +1,11 @@
 import math
 import random
 
+import mpmath
 import pytest
 from scipy.optimize import brentq
 
+from failsight.engines.maintenance import renewals
 from failsight.report.content import Plot
 from failsight.report.views import view
 from tests.support import close, error_of, results_of
@@ -89,6 +91,52 @@ def test_the_headline_is_that_of_the_policy_given(policy):
     assert result.comparison[result.policy].to_dict().items() <= result.to_dict().items()
 
 
+def test_the_combined_policy_can_be_given_by_its_name():
+    named = study(f"{DEVICE}, policy: {{combined: {{periodic: 700, random: 900}}}}")
+    assert named == study(f"{DEVICE}, policy: {{periodic: 700, random: 900}}")
+
+
+@pytest.mark.parametrize("waits", [(3000.0, 40.0), (1e-3, 1e9), (1e7, NEVER)])
+@pytest.mark.parametrize("mean_gap", [NEVER, 3000.0])
+def test_missed_faults_and_unaided_renewals_against_many_digits(waits, mean_gap):
+    clocks = "periodic: 5000" + ", random: 3000" * (mean_gap < NEVER)
+    unaided = ", ".join(f"{mode}: {wait}" for mode, wait in zip("ab", waits, strict=True) if wait < NEVER)
+    result = study(
+        f"life: {{gamma: {{shape: 2, scale: 2500}}}}, modes: {{a: 0.3, b: 0.7}}, policy: {{{clocks}}}, duration: 20, "
+        f"detection_probability: 0.6, unaided_discovery_time: {{{unaided}}}"
+    )
+    with mpmath.workdps(50):
+        # Two phases of life, and the two modes.
+        rates, phase, cut = mpmath.zeros(4), 1 / mpmath.mpf(2500), 1 / mpmath.mpf(mean_gap) + mpmath.mpf("1e-25")
+        rates[0, 1], rates[1, 2], rates[1, 3] = phase, phase * 0.3, phase * 0.7
+        rates[2, 0], rates[3, 0] = (1 / wait for wait in waits)
+        rates -= mpmath.diag([sum(rates[state, :]) + cut for state in range(4)])
+        last = mpmath.expm(rates * 5000)
+        hours = rates**-1 * (last - mpmath.eye(4))
+        inspection = mpmath.matrix([[1, 0, 0, 0], [1, 0, 0, 0], [0.6, 0, 0.4, 0], [0.6, 0, 0, 0.4]])
+        cycle = (((last + hours * cut) * inspection) ** 200 * hours)[0, :]
+        young, old, *modes = (float(each / (sum(cycle) + 20)) for each in cycle)
+    assert [result.up, *result.modes.values()] == close([young + old, *modes], 1e-8)
+
+
+def test_renewals_that_cannot_be_followed_are_owned_up_to(monkeypatch):
+    monkeypatch.setattr(renewals, "MOST_TRIES", 150)
+    result = study("life: {gamma: {shape: 1000, scale: 1}}, policy: {periodic: 20000}, unaided_discovery_time: 1")
+    assert result.method == "approximation"
+    assert "periodic inspection at that period may be far off" in " ".join(result.notes)
+
+
+def test_a_best_interval_far_below_the_life_is_found():
+    result = study("life: {rate: 1e-15}, policy: none, duration: 1 min")
+    assert result.least_downtime["random"].random == close(math.sqrt(1e15 / 60), 1e-4)
+
+
+def test_an_inspection_that_pays_only_just_before_a_steep_wear_out_is_found():
+    keys = "policy: none, unaided_discovery_time: 100, duration: 97"
+    result = study(f"life: {{lognormal: {{median: 1e4, sigma: 0.003}}}}, {keys}")
+    assert 9800 < result.least_downtime["periodic"].periodic < 1e4
+
+
 def test_a_tiny_down_share_keeps_its_digits():
     result = study("life: {rate: 1e-15}, policy: {periodic: 100}")
     assert result.down == close(5e-14)
@@ -167,7 +215,8 @@ def test_it_says_why_no_interval_is_best(keys, note):
         (f"{DEVICE}, policy: none, detection_probability: {{a: 0.5}}", "no entry for 'b'"),
         (f"{DEVICE}, policy: none, matrix: {{up: {{up: 1}}, a: {{up: 1}}}}", "no entry for 'b'"),
         (f"{DEVICE}, policy: none, matrix: {{up: {{up: 1}}, a: {{up: 1}}, b: {{up: 0.5}}}}", "row 'b' add up to 0.5"),
-        (f"{DEVICE}, policy: none, stand_in: true", "needs a duration"),
+        (f"{DEVICE}, policy: {{combined: {{random: 5}}}}", "needs both periodic and random"),
+        (f"{DEVICE}, policy: none, unaided_discovery_time: {{a: 1e-320}}", "outside the limits"),
         (f"{DEVICE}, policy: none, inspection_cost: 5", "needs failure_cost"),
     ],
 )

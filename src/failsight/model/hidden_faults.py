@@ -19,7 +19,7 @@ class Stages(Spec):
 
     stages: Count
     width: Count
-    load: Probability
+    load: Probability | None = None
     """The chance that a sound element is busy."""
     other_loads: tuple[Probability, ...] | None = None
 
@@ -82,7 +82,7 @@ class HiddenFaults(Element):
             checker.error(self, "min_efficiency", "min_efficiency needs a structure beside it")
         if not self.given("min_efficiency", "critical_share"):
             for key in self.given("campaign_efficiency", "campaign_damage"):
-                checker.error(self, key, f"{key} needs an alarm to start campaigns: min_efficiency or critical_share")
+                checker.warn(self, key, f"{key} is not used, as no min_efficiency or critical_share starts a campaign")
         if self.structure is not None:
             self._check_size(checker, self.structure)
 

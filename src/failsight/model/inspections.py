@@ -15,9 +15,14 @@ UP = "up"
 ONLY_MODE = "failed"
 MAX_MODES = 50
 SHORTEST_TIME, LONGEST_TIME = 1e-9, 1e30
-"""Of gaps and mean lives, in hours."""
+"""Of gaps, mean lives and times to discovery, in hours."""
 
 HourlyCost = Annotated[Expression, Kind("a cost per time", "200/h or 5000/yr", -1)]
+
+
+def _check_times(checker: "Checker", spec: Spec, key: str, times: Iterable[Expression]) -> None:
+    if not all(SHORTEST_TIME < checker.values.number(each) < LONGEST_TIME for each in times):
+        checker.error(spec, key, f"{key} is outside the limits of {SHORTEST_TIME:g} to {LONGEST_TIME:g} h")
 
 
 class Gaps(Spec):
@@ -31,8 +36,17 @@ class Gaps(Spec):
         if not self.given("periodic", "random"):
             checker.error(self, None, "give periodic, random or both, as in {periodic: 1 yr}")
         for key in self.given("periodic", "random"):
-            if not SHORTEST_TIME < checker.values.number(getattr(self, key)) < LONGEST_TIME:
-                checker.error(self, key, f"{key} is outside the limits of {SHORTEST_TIME:g} to {LONGEST_TIME:g} h")
+            _check_times(checker, self, key, [getattr(self, key)])
+
+
+class Combined(Spec):
+    """Both clocks, under the policy's name."""
+
+    combined: Gaps
+
+    def check(self, checker: "Checker") -> None:
+        if len(self.combined.given("periodic", "random")) < 2:
+            checker.error(self, "combined", "combined needs both periodic and random")
 
 
 class Inspection(Element):
@@ -40,7 +54,7 @@ class Inspection(Element):
 
     life: Life
     modes: Mapping[str, Probability] | None = None
-    policy: Literal["none", "continuous"] | Gaps
+    policy: Literal["none", "continuous"] | Gaps | Combined
     duration: Duration | None = None
     stand_in: bool | None = None
     """Whether a spare set does the device's work during an inspection."""
@@ -63,6 +77,12 @@ class Inspection(Element):
     def mode_names(self) -> list[str]:
         return [ONLY_MODE] if self.modes is None else list(self.modes)
 
+    @property
+    def gaps(self) -> Gaps:
+        """Neither clock runs under a policy without gaps."""
+        policy = self.policy
+        return policy.combined if isinstance(policy, Combined) else policy if isinstance(policy, Gaps) else Gaps()
+
     def check(self, checker: "Checker") -> None:
         if checker.values.number(self.life.rate, 1.0) == 0:
             checker.error(self, "life", "a device with a rate of 0 never fails, and needs no inspection")
@@ -74,8 +94,10 @@ class Inspection(Element):
                 checker.error(self, "modes", f"there are more than the limit of {MAX_MODES} modes")
         for key in ("detection_probability", "covers"):
             checker.one_of(self, "matrix", key, required=False)
-        if isinstance(self.unaided_discovery_time, Mapping):
-            self._check_names(checker, "unaided_discovery_time", self.unaided_discovery_time, self.mode_names)
+        if (unaided := self.unaided_discovery_time) is not None:
+            times = unaided if isinstance(unaided, Mapping) else dict.fromkeys(self.mode_names, unaided)
+            self._check_names(checker, "unaided_discovery_time", times, self.mode_names)
+            _check_times(checker, self, "unaided_discovery_time", times.values())
         self._check_names(checker, "covers", self.covers or (), self.mode_names)
         if isinstance(self.detection_probability, Mapping):
             covered = self.mode_names if self.covers is None else self.covers
@@ -87,7 +109,7 @@ class Inspection(Element):
                 self._check_names(checker, "matrix", row, states)
                 self._check_shares(checker, "matrix", f"the chances in row {before!r}", row.values(), before)
         if self.stand_in and self.duration is None:
-            checker.error(self, "stand_in", "stand_in needs a duration beside it")
+            checker.warn(self, "stand_in", "stand_in changes nothing, as inspections without a duration take no time")
         costs = self.given("failure_cost", "inspection_cost", "monitoring_cost")
         if costs and (missing := [key for key in ("failure_cost", "inspection_cost") if key not in costs]):
             checker.error(self, costs[0], f"{costs[0]} needs {listing(missing)} beside it")

@@ -4,16 +4,18 @@ import mpmath
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.stats import poisson
 
 from failsight.engines.budget import Budget
-from failsight.engines.maintenance.gaps import Device, Unwatched
+from failsight.engines.maintenance.gaps import Unwatched
+from failsight.engines.maintenance.renewals import Device
 from failsight.engines.markov.semi_markov import SemiMarkovChain
 from failsight.lowering.laws.lives import Exponential, Gamma, Weibull
 from tests.support import close
 
 
 def unwatched(life, shares, discovery):
-    return Unwatched(Device(life, life.mean, np.array(shares), np.array(discovery)), Budget())
+    return Unwatched(Device(life, life.mean, np.array(shares), np.array(discovery), life.jumps(math.inf)), Budget())
 
 
 @pytest.mark.parametrize("discovery", [(0.0, 0.0), (60.0, 1e-4), (1e-3, 0.0)])
@@ -40,10 +42,42 @@ def test_renewals_against_the_semi_markov_engine(life):
     assert gap.ends[0] == close(chain.course([9000.0]).states.values[0], 1e-6)
 
 
-def test_a_tiny_chance_of_failing_keeps_its_digits_before_a_steep_wear_out():
-    life = Weibull(30.0, 1e4)
-    expected = quad(lambda age: life.density(age) * math.exp(-(5000 - age) / 100), 0, 5000, epsabs=0, epsrel=1e-12)[0]
-    assert unwatched(life, [1.0], [0.01]).periodic(5000.0).ends[0, 1] == close(expected, 1e-7)
+@pytest.mark.parametrize("rate", [0.1, 1e5])
+@pytest.mark.parametrize(
+    ("life", "length"),
+    [
+        (Weibull(30.0, 1.0), 0.6),
+        (Weibull(200.0, 1.0), 0.6),
+        (Weibull(1000.0, 1.0), 0.99),
+        (Weibull(0.5, 1.0, 1.0), 1.001),
+    ],
+)
+def test_a_gap_that_ends_as_the_wear_begins_keeps_its_digits(life, length, rate):
+    # No second failure fits into these gaps. The integral of F·e^(−δ·lag) is the hours failed.
+    longest = min(length - life.location, 50 / rate)
+    hours = quad(lambda lag: life.distribution(length - lag) * math.exp(-rate * lag), 0, longest, epsabs=0, limit=200)
+    gap = unwatched(life, [1.0], [rate]).periodic(length)
+    assert gap.hours[0, 1] == close(hours[0], 1e-7)
+    assert gap.error < 1e-7
+
+
+def test_a_very_regular_life_keeps_its_rhythm():
+    shape, rate, length = 1e5, 1e3, 7.01
+
+    def failed_in(cycle):
+        """So many lives are over, and one wait fewer."""
+        lives = Gamma(cycle * shape, 1 / shape)
+        return quad(lambda wait: lives.density(length - wait) * poisson.pmf(cycle - 1, rate * wait), 0, 0.08)[0]
+
+    gap = unwatched(Gamma(shape, 1 / shape), [1.0], [rate]).periodic(length)
+    assert gap.ends[0, 1] == close(failed_in(7), 1e-7)
+
+
+def test_a_gap_of_countless_cycles_gives_the_shares_without_inspection():
+    life = Weibull(2.0, 1e4)
+    gap = unwatched(life, [1.0], [1e6]).periodic(1e25)
+    assert gap.hours[:, 1] / 1e25 == close([1e-6 / life.mean] * 2)
+    assert gap.error < 1e-7
 
 
 def test_nothing_fails_in_a_gap_that_ends_before_the_wear_begins():

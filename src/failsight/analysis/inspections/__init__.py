@@ -1,29 +1,33 @@
 """Whether it pays to inspect a device that fails unseen, by which policy, and how often."""
 
+import math
 from collections.abc import Iterator, Mapping
 from functools import partial
 
-from failsight.analysis.inspections.intervals import LONGEST, SHORTEST, Aim, Edge, Scan
+from failsight.analysis.inspections.intervals import Aim, Edge, Scan, coarse_intervals
 from failsight.analysis.inspections.policies import Policies
 from failsight.analysis.inspections.results import InspectionResult, Policy
 from failsight.analysis.run import Run
 from failsight.engines.maintenance.inspected import renewable
-from failsight.model.inspections import Gaps, Inspection
+from failsight.engines.quadrature import Array
+from failsight.model.inspections import Inspection
 from failsight.model.problems import listing
 
-_NOTABLE_ERROR = 1e-5
+_NOTABLE_ERROR, _GROSS_ERROR = 1e-7, 0.1
 _AIMS: dict[Aim, str] = {"down": "downtime", "cost": "cost"}
 
 
 def analyze(study: Inspection, run: Run) -> InspectionResult:
     policies = Policies(study, run)
     mean_life = policies.device.mean_life
-    gaps = study.policy if isinstance(study.policy, Gaps) else Gaps()
-    periodic, random = (run.values.number(each, 0.0) or None for each in (gaps.periodic, gaps.random))
-    scans = {"periodic": Scan(policies.periodic, mean_life), "random": Scan(policies.random, mean_life)}
+    number = run.values.number
+    periodic, random = (number(each, 0.0) or None for each in (study.gaps.periodic, study.gaps.random))
+    cost_in_hours = number(study.inspection_cost, 0.0) / (number(study.failure_cost, 0.0) or math.inf)
+    intervals = coarse_intervals(policies.device, [policies.duration, cost_in_hours, periodic or 0.0, random or 0.0])
+    scans = {"periodic": Scan(policies.periodic, intervals), "random": Scan(policies.random, intervals)}
     endless = dict.fromkeys(scans, policies.none())
     if periodic and random:
-        scans["combined"] = Scan(partial(policies.periodic, random=random), mean_life)
+        scans["combined"] = Scan(partial(policies.periodic, random=random), intervals)
         endless["combined"] = policies.random(random)
     aims: list[Aim] = ["down"] if study.failure_cost is None else ["down", "cost"]
     found = {aim: {name: scan.best(aim, endless[name]) for name, scan in scans.items()} for aim in aims}
@@ -34,9 +38,10 @@ def analyze(study: Inspection, run: Run) -> InspectionResult:
     comparison = _comparison(policies, periodic or usual, random or usual)
     own = "combined" if periodic and random else "periodic" if periodic else "random" if random else str(study.policy)
     around = [usual, random or usual, *optima]
+    rough = policies.errors[periodic, random] > _NOTABLE_ERROR
     result = InspectionResult(
         kind="inspection",
-        method="exact" if isinstance(study.policy, str) else "numerical",
+        method="exact" if isinstance(study.policy, str) else "approximation" if rough else "numerical",
         **dict(comparison[own].entries()),
         mean_life=mean_life,
         comparison=comparison,
@@ -44,8 +49,8 @@ def analyze(study: Inspection, run: Run) -> InspectionResult:
         least_cost=best.get("cost"),
         curves={name: scan.curve(around) for name, scan in scans.items()} if run.wants("curve") else None,
     )
-    edges = [note for aim in aims for note in _edge_notes(_AIMS[aim], found[aim], mean_life)]
-    return result.noting(*_caveats(policies, result), *edges)
+    edges = [note for aim in aims for note in _edge_notes(_AIMS[aim], found[aim], intervals)]
+    return result.noting(*_caveats(policies, result), *_error_notes(policies, result), *edges)
 
 
 def _comparison(policies: Policies, periodic: float, random: float) -> dict[str, Policy]:
@@ -59,10 +64,10 @@ def _comparison(policies: Policies, periodic: float, random: float) -> dict[str,
     return {each.policy: each for each in compared}
 
 
-def _edge_notes(aim: str, found: Mapping[str, Policy | Edge], mean_life: float) -> Iterator[str]:
+def _edge_notes(aim: str, found: Mapping[str, Policy | Edge], intervals: Array) -> Iterator[str]:
     reasons = {
-        "shorter": f"the shorter the better, down to {SHORTEST * mean_life:.3g} h",
-        "longer": f"none up to {LONGEST * mean_life:.3g} h does better than a longer one, or than leaving it out",
+        "shorter": f"the shorter the better, down to {intervals[0]:.3g} h",
+        "longer": f"none up to {intervals[-1]:.3g} h does better than a longer one, or than leaving it out",
     }
     for edge, reason in reasons.items():
         if names := [name for name, each in found.items() if each == edge]:
@@ -86,6 +91,14 @@ def _caveats(policies: Policies, result: InspectionResult) -> Iterator[str]:
         )
     if study.failure_cost is not None and study.monitoring_cost is None:
         yield "Continuous inspection is costed without any monitoring_cost: its saving is the most that this may be."
+
+
+def _error_notes(policies: Policies, result: InspectionResult) -> Iterator[str]:
     shown = [*result.comparison.values(), *result.least_downtime.values(), *(result.least_cost or {}).values()]
-    if (error := max(policies.errors[each.periodic, each.random] for each in shown)) > _NOTABLE_ERROR:
-        yield f"The renewals within a gap are hard to resolve: shares may be off by {error:.0e} of their value."
+    for (name, period), error in {(e.policy, e.periodic): policies.errors[e.periodic, e.random] for e in shown}.items():
+        if error > _NOTABLE_ERROR:
+            doubt = "far off" if error > _GROSS_ERROR else f"off by {error:.0e} of their value"
+            yield (
+                f"The unaided renewals within a gap of {period:.6g} h are too many to follow in full: the shares of "
+                f"{name} inspection at that period may be {doubt}."
+            )

@@ -1,16 +1,20 @@
 """Finds the interval with the least downtime or cost."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Literal
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 
 from failsight.analysis.inspections.results import IntervalCurve, Policy
+from failsight.engines.maintenance.renewals import Device
+from failsight.engines.quadrature import Array
+from failsight.model.inspections import SHORTEST_TIME
 
-SHORTEST, LONGEST = 1e-7, 30.0
-"""The range that is searched, in mean lives."""
+_SHORTEST, _LONGEST = 1e-7, 30.0
+"""The least range that is searched, in mean lives."""
+_STEEP_PART = (1e-6, 1e-4, 1e-3, 0.01, 0.1, 0.5)
 _POINTS_PER_DECADE = 8
 _DECADES_SHOWN = 1.5
 _NOISE = 1e-7
@@ -19,13 +23,22 @@ Aim = Literal["down", "cost"]
 Edge = Literal["shorter", "longer"]
 
 
+def coarse_intervals(device: Device, scales: Iterable[float]) -> Array:
+    """Where to look first. `scales` are other times, such as an inspection's duration, that the best may lie near."""
+    shortest = min([_SHORTEST * device.mean_life, *(max(each, SHORTEST_TIME) / 10 for each in scales if each)])
+    longest = _LONGEST * device.mean_life
+    even = np.geomspace(shortest, longest, round(_POINTS_PER_DECADE * math.log10(longest / shortest)))
+    # An inspection just before a steep wear-out can pay in a stretch that even steps would jump over.
+    ages = np.array([device.life.quantile(chance) for chance in _STEEP_PART])
+    steep = ages[(ages > max(shortest, ages[-1] / 2)) & (ages < longest)]
+    return np.union1d(even, steep if len(steep) > 1 else [])
+
+
 class Scan:
     """One policy over the whole range of its interval. A coarse look comes first, as there can be several dips."""
 
-    def __init__(self, evaluate: Callable[[float], Policy], mean_life: float) -> None:
-        self._evaluate = evaluate
-        count = round(_POINTS_PER_DECADE * math.log10(LONGEST / SHORTEST))
-        self._intervals = mean_life * np.geomspace(SHORTEST, LONGEST, count)
+    def __init__(self, evaluate: Callable[[float], Policy], intervals: Array) -> None:
+        self._evaluate, self._intervals = evaluate, intervals
         self._policies = list(map(evaluate, self._intervals.tolist()))
 
     def best(self, aim: Aim, without: Policy) -> Policy | Edge:

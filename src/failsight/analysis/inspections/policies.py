@@ -8,7 +8,8 @@ import numpy as np
 from failsight.analysis.inspections.results import Policy, PolicyName
 from failsight.analysis.run import Run
 from failsight.engines.maintenance import inspected
-from failsight.engines.maintenance.gaps import Device, Unwatched
+from failsight.engines.maintenance.gaps import Unwatched
+from failsight.engines.maintenance.renewals import Device
 from failsight.engines.quadrature import Array
 from failsight.lowering.laws.lives import life_law
 from failsight.model.expression import Expression
@@ -26,7 +27,7 @@ class Policies:
             raise study.refusal(f"the mean life comes to {life.mean:g} h, outside {limits}", "life")
         shares = self._by_mode(study.modes, 1.0)
         discovery = 1 / self._by_mode(study.unaided_discovery_time, math.inf)
-        self.device = Device(life, life.mean, shares / shares.sum(), discovery)
+        self.device = Device(life, life.mean, shares / shares.sum(), discovery, life.jumps(math.inf))
         self.matrix = self._matrix()
         self.duration = self._number(study.duration, 0.0)
         self.errors: dict[tuple[float | None, float | None], float] = {}

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from failsight.engines.maintenance.gaps import Device, Gap
+from failsight.engines.maintenance.gaps import Gap
+from failsight.engines.maintenance.renewals import Device
 from failsight.engines.markov.chain import Chain
 from failsight.engines.quadrature import Array
 
