@@ -31,7 +31,7 @@ def reference(rates, crews, is_down, is_off=lambda failed: False):
     return [
         scipy.linalg.expm(matrix * TIME)[0] @ down,
         1 - scipy.linalg.expm(inner * TIME)[0].sum(),
-        np.linalg.solve(-inner, np.ones(len(inner)))[0],
+        np.linalg.solve(-inner, np.ones(len(inner)))[0] if down.any() else np.inf,
         limit @ down,
         limit[~down] @ matrix[np.ix_(~down, down)].sum(axis=1),
     ]
@@ -47,7 +47,7 @@ def figures(result):
     ]
 
 
-def random_case(seed):
+def random_case(seed, crews_of=None):
     rng = random.Random(seed)
     kinds = [(0.02, 0.2), (0.02, 0.2), (0.05, 0.1), (0.03, 0.3)]
     rates = {f"c{index}": rng.choice(kinds) for index in range(6)}
@@ -65,8 +65,8 @@ def random_case(seed):
     for name in ("g0", "g1", "top"):
         text, gates[name] = formula(2)
         texts[name] = f"{{or: [{text}]}}"
-    names = rng.sample(list(rates), 5)
-    split = rng.randint(2, 3)
+    names = rng.sample(list(rates), sum(crews_of) if crews_of else 5)
+    split = crews_of[0] if crews_of else rng.randint(2, 3)
     crews = [(rng.randint(1, 2), members, rng.random() < 0.3) for members in (names[:split], names[split:])]
     crews, switch = crews[: rng.randint(1, 2)], rng.choice(list(gates))
     lines = [f"mission_time: {TIME}", "components:"]
@@ -76,13 +76,42 @@ def random_case(seed):
         lines.append(
             f"  k{index}: {{size: {size}, repairs: [{', '.join(members)}]{f', switch_off: {switch}' * switched}}}"
         )
-    return "\n".join(lines), reference(rates, crews, gates["top"], gates[switch])
+    return "\n".join(lines), lambda is_down: reference(rates, crews, is_down, gates[switch]), gates
 
 
 @pytest.mark.parametrize("seed", range(60))
 def test_random_trees_with_crews_match_the_whole_chain(seed):
-    text, expected = random_case(seed)
+    text, expect, gates = random_case(seed)
+    expected = expect(gates["top"])
     assert figures(results_of(text, top="top", only="probability,steady,mttf")["top"]) == close(expected, 1e-8)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_crew_solved_apart_from_the_other_events_matches_the_whole_chain(seed, monkeypatch):
+    text, expect, gates = random_case(seed, crews_of=(2, 1))
+    joint = results_of(text, top="top")["top"]
+    monkeypatch.setattr("failsight.lowering.crews._SMALL_STATES", 0)
+    monkeypatch.setattr("failsight.lowering.crew_cases._JOINT_GROWTH", 0)
+    apart = results_of(text, top="top")["top"]
+    assert figures(apart) == close(expect(gates["top"]), 1e-8)
+    assert apart.curve.frequency == close(joint.curve.frequency)
+    assert apart.single_fault_tolerant == joint.single_fault_tolerant
+
+
+def test_trains_of_many_worn_and_tested_parts_may_share_a_crew():
+    laws = ["{weibull: {shape: 2, scale: 900}}", "{rate: 1e-4, test_interval: 25}"]
+    names = {train: [f"{train}{index}" for index in range(30)] for train in "ab"}
+    text = "mission_time: 40\ncomponents:\n" + "".join(f"  {n}: {{rate: 0.02, repair_rate: 0.2}}\n" for n in "ab")
+    text += "".join(f"  {name}: {laws[place % 2]}\n" for each in names.values() for place, name in enumerate(each))
+    text += "gates:\n" + "".join(f"  g{train}: {{or: [{train}, {', '.join(names[train])}]}}\n" for train in "ab")
+    text += "  top: {and: [ga, gb]}\ncrews: {k: {repairs: [a, b]}}"
+    result = results_of(text)["top"]
+    rates, crew = dict.fromkeys("ab", (0.02, 0.2)), [(1, "ab", False)]
+    both, some = (reference(rates, crew, lambda failed, least=least: len(failed) >= least)[0] for least in (2, 1))
+    rest = -np.expm1(-15 * ((40 / 900) ** 2 + 15e-4))
+    assert result.probability == close(both + (some - both) * rest + (1 - some) * rest**2)
+    assert result.subsystems == {"top": 4}
+    assert result.single_fault_tolerant is True
 
 
 def pumps(count, needed, extra=""):
@@ -164,7 +193,7 @@ components:
         ("crews: {k: {repairs: [a, worn]}}", "'worn' needs a rate"),
         ("crews: {k: {repairs: [a]}, m: {repairs: [b, a]}}", "already repaired by crew 'k'"),
         ("crews: {k: {repairs: [a], switch_off: b}}", "must be listed under gates or blocks"),
-        ("crews: {k: {repairs: [a, b]}}\ngates: {g: {atleast: 2, of: [a, b, worn]}}", "must hold 'worn' too"),
+        ("crews: {k: {repairs: [a, b], switch_off: g}}\ngates: {g: {or: [a, b, worn]}}", "must hold 'worn' too"),
         ("crews: {k: {repairs: [a, b]}}\ngates: {g: {and: [a], copies: 2}}", "copies are independent"),
         ("crews: {k: {repairs: [a, b]}}\ngates: {g: {pand: [a, b]}}", "'a'|dependence|'g'"),
         (
@@ -194,7 +223,7 @@ def test_a_trigger_outside_the_top_does_not_escape_the_crew():
     assert "together with a crew" in error_of(text)
 
 
-def test_barriers_may_hold_a_crew_but_not_share_one():
+def test_a_barrier_that_holds_a_crew_is_independent_of_the_others():
     tree = """
 event_trees:
   leak:
@@ -206,4 +235,39 @@ event_trees:
     assert results["leak"].sequences["lost"].probability == close(
         results["one"].probability * results["two"].probability
     )
-    assert "no one gate holds" in error_of(SHARED + "gates: {one: {or: [a]}, two: {or: [b]}}" + tree)
+
+
+TWO_BARRIERS = """
+event_trees:
+  leak:
+    frequency: 1
+    barriers: [g0, g1]
+    sequences: {held: {works: [g0]}, caught: {fails: [g0], works: [g1]}, lost: {fails: [g0, g1]}}
+"""
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_barriers_that_share_crews_match_the_whole_chain(seed):
+    text, expect, gates = random_case(seed)
+    outcome = outcome_of(text + TWO_BARRIERS, top="leak")
+    sequences = outcome.results["leak"].sequences
+    for name, first, second in (("caught", True, False), ("lost", True, True)):
+        chance = expect(lambda failed: (gates["g0"](failed), gates["g1"](failed)) == (first, second))[0]  # noqa: B023
+        assert sequences[name].probability == pytest.approx(chance, rel=1e-9, abs=0)
+    assert not any("overlap" in each or "gap" in each for each in outcome.warnings)
+
+
+def test_a_shared_crew_leaves_the_other_events_any_law():
+    text = BASE + "mission_time: 40\ncrews: {k: {repairs: [a, b]}}\ngates: {g0: {and: [a, worn]}, g1: {or: [b]}}"
+    lost = results_of(text + TWO_BARRIERS, top="leak")["leak"].sequences["lost"]
+    both = reference(dict.fromkeys("ab", (0.01, 0.2)), [(1, "ab", False)], lambda failed: len(failed) == 2)[0]
+    (cut_set,) = lost.cut_sets.top
+    assert cut_set.events == ("g1 + a (crew k)", "worn")
+    assert [lost.probability, cut_set.probability] == close([both * -np.expm1(-0.16)] * 2)
+
+
+def test_barriers_may_share_a_standby_group():
+    text = "standby: {s: {units: 2, rate: 0.01}}\ngates: {g0: {or: [s]}, g1: {or: [s, worn]}}\nmission_time: 40"
+    sequences = results_of(BASE + text + TWO_BARRIERS, top="leak")["leak"].sequences
+    assert sequences["lost"].probability == close(1 - 1.4 * np.exp(-0.4))
+    assert sequences["caught"].probability == 0

@@ -120,6 +120,8 @@ def add(top: Top, result: GateResult) -> GateResult:
         result = resolve("analysis.chain_figures:add")(subject.own, top, result)
     elif top.restored and "chain" in top.solution.lowered.features:
         result = _without_false_repairs(top, result)
+    if subject.own is None and top.is_chain and top.laws[0].leaps and result.mean_frequency is not None:
+        result = result.noting("The frequency leaves out failures at fixed instants, as when a test takes a part out.")
     if run.options.simulate and top.varies:
         try:
             result = resolve("analysis.chain_simulation:add")(subject.law(asked=True), run, result)
@@ -211,21 +213,28 @@ def _independent_limit(top: Top) -> Point | None:
     from failsight.engines.markov.chain import Point
     from failsight.lowering.laws.base import FOREVER
     from failsight.lowering.laws.chain import ChainLaw
+    from failsight.lowering.laws.crew_cases import CrewCases
 
-    chains = [law for law in top.laws if isinstance(law, ChainLaw)]
-    others = [law for law in top.laws if not isinstance(law, ChainLaw | Monitored)]
+    laws = list(top.laws)
+    for law in laws:
+        laws += law.laws if isinstance(law, CrewCases) else ()
+    chains = [law for law in laws if isinstance(law, ChainLaw)]
+    others = [law for law in laws if not isinstance(law, ChainLaw | CrewCases | Monitored)]
     if sum(law.is_periodic for law in chains) > 1 or any(law.restored or law.optimistic for law in others):
         return None
+    if not all(law.is_monotone for law in laws if isinstance(law, CrewCases)):
+        return None
 
-    def settled(index: int, law: Law | None) -> Law | None:
-        if index not in top.events or law is None:
-            return None
-        if isinstance(law, ChainLaw):
-            return _Settled(*law.process.steady())
+    def settled(law: Law) -> Law:
+        if isinstance(law, ChainLaw | CrewCases):
+            return _Settled(*(law.steady(settled) if isinstance(law, CrewCases) else law.process.steady()))
         return law if isinstance(law, Monitored) else _Settled(*law.final(), 0.0)
 
     solution = copy.copy(top.solution)
-    solution.events = [event.replace(law=settled(index, event.law)) for index, event in enumerate(solution.events)]
+    solution.events = [
+        event.replace(law=settled(event.law) if event.law and index in top.events else None)
+        for index, event in enumerate(solution.events)
+    ]
     vars(solution).pop("laws", None)
     frequency, times = Frequency(Top(top.name, solution, top.root)), np.array([FOREVER])
     if frequency.unknown is not None:

@@ -40,11 +40,16 @@ class Local(NamedTuple):
 def locals_of(events: Sequence[BasicEvent], index: int, budget: Budget) -> list[Local]:
     """The event has occurred while any of these independent parts is failed."""
     event = events[index]
-    if event.law is not None and not isinstance(event.law, ChainLaw) and not is_plain(event.law.at(1.0)[0]):
-        raise ManyValuesError
+    require_plain(event.law)
     if isinstance(event, StateEvent) and isinstance(event.law, AgeingState) and not event.law.constant:
         return [_ageing(event, event.law, [events[sibling] for sibling in event.siblings])]
     return [_named(event.name, local) for local in _of_law(event.law, event.name, budget)]
+
+
+def require_plain(law: Law | None) -> None:
+    """A chain takes one sample at a time."""
+    if law is not None and not isinstance(law, ChainLaw) and not is_plain(law.at(1.0)[0]):
+        raise ManyValuesError
 
 
 def _named(name: str, local: Local) -> Local:

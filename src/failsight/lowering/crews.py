@@ -8,14 +8,17 @@ from failsight.engines.boolean.circuit import AND, FALSE, TRUE, Circuit
 from failsight.engines.circuits import cone, evaluate, gate_like, single_causes
 from failsight.lowering.chain_parts import NoChainError
 from failsight.lowering.joint import CrewEvent, Function, Joint, JointLaw, Shift
+from failsight.lowering.laws.base import Law
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.crews import Crew
 from failsight.model.definitions import Definitions
 from failsight.model.element import HouseEvent
-from failsight.model.problems import listing
+from failsight.model.problems import ModelError, listing
 
 T = TypeVar("T", bound=Hashable)
 _LARGEST_COUNT = 2**63
+_SMALL_STATES = 70_000
+_SMALL_TESTED_STATES = 100
 
 
 class _Sets(dict[T, T]):
@@ -40,13 +43,17 @@ def plan(logic: Logic, roots: Sequence[str]) -> None:
     for crew in model.all(Crew).values():
         if (tie := ties.find(crew.repairs[0])) in seen:
             by_tie.setdefault(tie, []).append(crew)
-    holders = _holders(model, roots, ties, by_tie) if by_tie else {}
+    holders, shared = _holders(model, roots, ties, by_tie) if by_tie else ({}, [])
     lowering = _Lowering(logic, holders)
-    for name in holders:
-        logic.claim(name, partial(lowering.signal, name))
+    claims = {name: partial(lowering.signal, name) for name in holders}
+    for crews in shared:
+        names = _shared_parts(logic, roots, ties, crews)
+        claims |= {name: partial(lowering.shared_signal, name, names, crews) for name in names}
+    for name, lower in claims.items():
+        logic.claim(name, lower)
     for crew in model.all(Crew).values():
         for name in crew.repairs:
-            if name not in holders:
+            if name not in claims:
                 logic.claim(name, partial(_refuse_alone, crew, name))
 
 
@@ -56,6 +63,15 @@ def without_crews(model: Definitions) -> Definitions:
 
 def _refuse_alone(crew: Crew, name: str) -> NoReturn:
     raise crew.refusal(f"{name!r} is needed here by itself, apart from the components with which it shares the crew")
+
+
+def _shared_parts(logic: Logic, roots: Sequence[str], ties: _Sets[str], crews: list[Crew]) -> Sequence[str]:
+    from failsight.lowering.shared_crews import largest_parts
+
+    if logic.copied:
+        raise crews[0].refusal("copies are independent, so the copies of its components cannot share it")
+    tie = ties.find(crews[0].repairs[0])
+    return largest_parts(logic.model, roots, crews[0], lambda name: name in ties and ties.find(name) == tie)
 
 
 def _ties(model: Definitions) -> _Sets[str]:
@@ -72,8 +88,8 @@ def _ties(model: Definitions) -> _Sets[str]:
 
 def _holders(
     model: Definitions, roots: Sequence[str], ties: _Sets[str], crews: Mapping[str, list[Crew]]
-) -> dict[str, list[list[Crew]]]:
-    """For each tie, the lowest element above it that shares nothing with the rest. Inner ones come first.
+) -> tuple[dict[str, list[list[Crew]]], list[list[Crew]]]:
+    """The lowest element above each tie that shares nothing with the rest, inner ones first; and the ties with none.
 
     An element shares nothing if all below it is met only between entering and leaving it (Dutuit and Rauzy).
     """
@@ -110,10 +126,7 @@ def _holders(
         elif isinstance(node, str) and first[node] < low and high < leaving:
             while waiting and waiting[-1][0] > first[node]:
                 holders.setdefault(node, []).append(waiting.pop()[1])
-    if waiting:
-        message = "the gates that depend on it are analysed together here, but no one gate holds all that they share"
-        raise waiting[0][1][0].refusal(message)
-    return holders
+    return holders, [group for _, group in waiting]
 
 
 class _Lowering:
@@ -123,6 +136,7 @@ class _Lowering:
         self._logic, self._holders = logic, holders
         self._free = without_crews(logic.model)
         self._signals: dict[str, Signal] = {}
+        self._shared: dict[str, Signal] = {}
 
     def signal(self, name: str) -> Signal:
         for holder in self._holders:
@@ -132,20 +146,41 @@ class _Lowering:
                 self._signals[holder] = self._lower(holder, self._holders[holder])
         return self._signals[name]
 
-    def _lower(self, name: str, groups: list[list[Crew]]) -> Signal:
-        crews = [crew for group in groups for crew in group]
-        outer, circuit = self._logic, self._logic.circuit
-        roots = [name, *(each for crew in crews for each in (*crew.repairs, crew.switch_off) if each is not None)]
-        inner = Logic(self._free, outer.values, outer.lowered, roots)
+    def shared_signal(self, name: str, names: Sequence[str], crews: list[Crew]) -> Signal:
+        from failsight.lowering.shared_crews import Shares, signals
+
+        if name not in self._shared:
+            cache, key = self._logic.lowered.cache, ("shared crews", crews[0].name, *names)
+            literals, shifts = self._without_crews(names, crews)
+            if key not in cache:
+                lowered, function = self._logic.lowered, Function(TRUE, list(shifts.values()), literals)
+                try:
+                    law = JointLaw(f"crew {crews[0].name!r}", Joint(lowered, function, lowered.budget), lowered.budget)
+                except NoChainError as error:
+                    raise _no_chain(crews[0], error) from None
+                cache[key] = Shares(law, crews[0])
+            self._shared |= signals(self._logic, names, crews, cache[key])
+        return self._shared[name]
+
+    def _without_crews(self, names: Sequence[str], crews: list[Crew]) -> tuple[list[int], dict[str, Shift]]:
+        roots = [*names, *(each for crew in crews for each in (*crew.repairs, crew.switch_off) if each is not None)]
+        inner = Logic(self._free, self._logic.values, self._logic.lowered, roots)
         inner.signals.update(self._signals)
-        signal = inner.signal(name)
-        if signal.detected != FALSE or signal.states is not None:
-            raise crews[0].refusal(f"{name!r} passes on more states than sound and failed, which a crew's chain cannot")
+        for name in names:
+            if (signal := inner.signal(name)).detected != FALSE or signal.states is not None:
+                message = f"{name!r} passes on more states than sound and failed, which a crew's chain cannot"
+                raise crews[0].refusal(message)
+        literals = [inner.signal(name).failed for name in names]
         shifts = {crew.name: _shift(crew, inner) for crew in crews}
-        self._refuse_doubles(crews, Function(signal.failed, list(shifts.values())))
+        self._refuse_doubles(crews, Function(TRUE, list(shifts.values()), literals))
+        return literals, shifts
+
+    def _lower(self, name: str, groups: list[list[Crew]]) -> Signal:
+        circuit = self._logic.circuit
+        (literal,), shifts = self._without_crews([name], [crew for group in groups for crew in group])
         ties = [Function(TRUE, [shifts[crew.name] for crew in group]) for group in groups]
         links = [[circuit.variables[index] for index in circuit.support(tie.literals(circuit))] for tie in ties]
-        literal, waiting = signal.failed, list(range(len(groups)))
+        waiting = list(range(len(groups)))
         while waiting:
             root, path, tied = _narrowed(circuit, literal, links, waiting[0])
             waiting = [index for index in waiting if index not in tied]
@@ -169,18 +204,32 @@ class _Lowering:
             if index not in served and (name := next(filter(members.__contains__, event.components), None)):
                 raise members[name].refusal(f"{name!r} is also used as {event.name!r}, but copies are independent")
 
+    def _law(self, holder: str, crew: Crew, function: Function) -> tuple[Law, int]:
+        """With the number of states of its chain."""
+        lowered, element = self._logic.lowered, self._logic.model.named[holder]
+        joint: Joint | None = None
+        try:
+            joint = Joint(lowered, function, lowered.budget)
+        except NoChainError as error:
+            advice = (
+                f"; within {holder!r}, gather the crew's components under a gate that shares no input with the rest"
+            )
+            refusal = _no_chain(crew, error, advice)
+        if joint is None or _is_worth_splitting(lowered.circuit, function, joint):
+            from failsight.lowering.crew_cases import by_cases
+
+            if (cases := by_cases(lowered, function, joint)) is not None:
+                return cases, cases.chain.size
+        if joint is None:
+            raise refusal
+        law = JointLaw(f"{element.noun} {holder!r}", joint, lowered.budget)
+        return law, min(law.size, _LARGEST_COUNT)
+
     def _event(self, holder: str, crews: list[Crew], function: Function, *, whole: bool) -> int:
         lowered, element = self._logic.lowered, self._logic.model.named[holder]
         if (key := ("crews", holder, *(crew.name for crew in crews))) not in lowered.cache:
-            try:
-                joint = Joint(lowered, function, lowered.budget)
-            except NoChainError as error:
-                raise crews[0].refusal(
-                    f"its chain must hold {error.args[0]!r} too, which has no constant rates; "
-                    f"within {holder!r}, gather the crew's components under a gate that shares no input with the rest"
-                ) from None
-            lowered.cache[key] = JointLaw(f"{element.noun} {holder!r}", joint, lowered.budget)
-        law = lowered.cache[key]
+            lowered.cache[key] = self._law(holder, crews[0], function)
+        law, states = lowered.cache[key]
         lowered.features.add("chain")
         variables = lowered.circuit.support([function.root])
         causes = single_causes(lowered.circuit, function.root)
@@ -193,9 +242,20 @@ class _Lowering:
             function=function,
             components=tuple(dict.fromkeys(name for index in variables for name in lowered.events[index].components)),
             least_faults=1 if 1 in alone else None if None in alone else 2,
-            chain_states=min(law.size, _LARGEST_COUNT),
+            chain_states=states,
         )
         return self._logic.event(event)
+
+
+def _no_chain(crew: Crew, error: NoChainError, advice: str = "") -> ModelError:
+    return crew.refusal(f"its chain must hold {error.args[0]!r} too, which has no constant rates{advice}")
+
+
+def _is_worth_splitting(circuit: Circuit, function: Function, joint: Joint) -> bool:
+    """Whether the joint chain is large, and holds more than the crews need. If not, it also gives the MTTF."""
+    needed = set(circuit.support(Function(TRUE, function.shifts).literals(circuit)))
+    is_large = joint.most_size > (_SMALL_TESTED_STATES if joint.has_jumps else _SMALL_STATES)
+    return is_large and not needed.issuperset(circuit.support([function.root]))
 
 
 def _shift(crew: Crew, logic: Logic) -> Shift:

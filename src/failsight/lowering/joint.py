@@ -18,6 +18,7 @@ from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
 from failsight.lowering.logic import BasicEvent, Lowered
 
 if TYPE_CHECKING:
+    from failsight.engines.markov.combinations import Combinations
     from failsight.engines.markov.periodic import Periodic
 
 _ADVICE = (
@@ -38,11 +39,13 @@ class Shift(NamedTuple):
 class Function(NamedTuple):
     root: int
     shifts: Sequence[Shift] = ()
+    watched: Sequence[int] = ()
+    """Further literals, whose values the states must tell."""
 
     def literals(self, circuit: Circuit) -> list[int]:
         """All that its chain has to follow."""
         members = [circuit.variables[index] for shift in self.shifts for index in shift.variables]
-        return [self.root, *(shift.switch for shift in self.shifts), *members]
+        return [self.root, *self.watched, *(shift.switch for shift in self.shifts), *members]
 
 
 class CrewEvent(BasicEvent):
@@ -57,17 +60,17 @@ class JointLaw(ChainLaw):
     restored = recovers = True
 
     def __init__(self, subject: str, joint: Joint, budget: Budget) -> None:
-        self._subject, self._joint, self._budget = subject, joint, budget
+        self._subject, self.joint, self._budget = subject, joint, budget
         self.name_of = self._name
 
     @property
     def size(self) -> int:
-        exact = not (self._joint.has_jumps or self._joint.system.switches)
-        return self._joint.least_size if exact else self.chain.size
+        exact = not (self.joint.has_jumps or self.joint.system.switches)
+        return self.joint.least_size if exact else self.chain.size
 
     @property
     def is_periodic(self) -> bool:
-        return self._joint.has_jumps
+        return self.joint.has_jumps
 
     @cached_property
     def process(self) -> Chain | Periodic:  # type: ignore[override]
@@ -75,25 +78,31 @@ class JointLaw(ChainLaw):
 
     def first_passage(self) -> ChainLaw:
         # A down state between two jumps at one instant does not count, so with jumps the states must go on past it.
-        return super().first_passage() if self._joint.has_jumps else self._stopped
+        return super().first_passage() if self.joint.has_jumps else self._stopped
+
+    def combinations(self, most: int) -> Combinations | None:
+        """The ways in which the watched literals are true together, unless there are more than `most`."""
+        from failsight.engines.markov.combinations import combinations
+
+        return combinations(self._product, self.joint.system, self.joint.watched, most)
 
     @cached_property
     def _stopped(self) -> ChainLaw:
         with size_advice(self._subject, self._budget, _ADVICE):
-            return ChainLaw(Product(self._joint.system, self._budget, stop_when_down=True).chain)
+            return ChainLaw(Product(self.joint.system, self._budget, stop_when_down=True).chain)
 
     @cached_property
     def _product(self) -> Product:
         with size_advice(self._subject, self._budget, _ADVICE):
-            require_states(self._joint.least_size, self._budget)
-            return Product(self._joint.system, self._budget)
+            require_states(self.joint.least_size, self._budget)
+            return Product(self.joint.system, self._budget)
 
     @cached_property
     def _local_states(self) -> list[Sequence[int]]:
-        return [self._product.states_of(part) for part in range(len(self._joint.words))]
+        return [self._product.states_of(part) for part in range(len(self.joint.words))]
 
     def _name(self, state: int) -> str:
-        words = (word(states[state]) for word, states in zip(self._joint.words, self._local_states, strict=True))
+        words = (word(states[state]) for word, states in zip(self.joint.words, self._local_states, strict=True))
         return "+".join(filter(None, words)) or "sound"
 
 
@@ -117,16 +126,21 @@ class Joint:
         """For each part, what each of its states adds to a joint state's name."""
         indices = [self._old.nodes[node][1] for node in self._nodes if self._is_event(node)]
         self._locals = {index: locals_of(self._events, index, budget) for index in indices}
-        alike: Mapping[int, Hashable] = self._likeness(function.root) if merge else {index: index for index in indices}
+        alike: Mapping[int, Hashable] = self._likeness(function) if merge else {index: index for index in indices}
         crews, switches = self._add_crews(alike)
         self._add_others(alike)
         self._copy_gates()
         stops = [(part, self._new(literal)) for part, literal in switches]
         self.system = System(self._parts, self._circuit, self._new(function.root), self._variables, crews, stops)
+        self.watched = list(map(self._new, function.watched))
 
     @property
     def has_jumps(self) -> bool:
         return any(part.jumps for part in self._parts)
+
+    @property
+    def most_size(self) -> int:
+        return math.prod(len(part.initial) for part in self._parts)
 
     @cached_property
     def least_size(self) -> int:
@@ -154,10 +168,11 @@ class Joint:
     def _is_event(self, node: int) -> bool:
         return self._old.nodes[node][0] == VARIABLE and node not in self._inner
 
-    def _likeness(self, root: int) -> dict[int, Hashable]:
+    def _likeness(self, function: Function) -> dict[int, Hashable]:
         """A key for each variable, which is equal only for those that can be swapped without any effect."""
         users: dict[int, list[Hashable]] = {node: [] for node in (TRUE, *self._nodes)}
-        for literal in (root, *self._inner.values(), *(shift.switch for shift in self._shifts)):
+        switches = [shift.switch for shift in self._shifts]
+        for literal in (function.root, *function.watched, *self._inner.values(), *switches):
             users[abs(literal)].append(literal)
         for node in self._nodes:
             kind, _, inputs = self._old.nodes[node]

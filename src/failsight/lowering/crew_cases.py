@@ -1,0 +1,90 @@
+"""Splits a function into what a crew's chain must follow and what is independent of it."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from failsight.engines.boolean.circuit import AND, AT_LEAST, FALSE, TRUE, VARIABLE, Circuit
+from failsight.engines.budget import BudgetError
+from failsight.engines.circuits import cone, gate_like
+from failsight.lowering.chain_parts import NoChainError, require_plain
+from failsight.lowering.joint import Function, Joint, JointLaw
+from failsight.lowering.laws.base import Law
+from failsight.lowering.laws.crew_cases import CrewCases
+from failsight.lowering.logic import Lowered
+
+# A joint chain also gives the MTTF, so it is kept while it is only a few times the size of the crew's own.
+_JOINT_GROWTH = 4
+_MOST_COMBINATIONS = 1024
+_MOST_NESTED = 20
+
+_Gate = tuple[int, int, Sequence[int]]
+
+
+def by_cases(lowered: Lowered, function: Function, joint: Joint | None) -> CrewCases | None:
+    """The function's law, unless its `joint` chain serves as well, or the cases are too many."""
+    circuit = lowered.circuit
+    tied = set(circuit.support(Function(TRUE, function.shifts).literals(circuit)))
+    others = [index for index in circuit.support([function.root]) if index not in tied]
+    laws = [law for index in others if (law := lowered.events[index].law) is not None and _can_be_weighed(law)]
+    if not others or len(laws) < len(others):
+        return None
+    gates, watched = _split(circuit, function.root, {circuit.variables[index] for index in others})
+    try:
+        own = Joint(lowered, Function(TRUE, function.shifts, watched), lowered.budget)
+        if own.has_jumps or (joint and not joint.has_jumps and joint.most_size <= _JOINT_GROWTH * own.most_size):
+            return None
+        law = JointLaw("", own, lowered.budget)
+        if (found := law.combinations(_MOST_COMBINATIONS)) is None:
+            return None
+        apart = Circuit()
+        variables = {circuit.variables[index]: apart.variable() for index in others}
+        cases: dict[int, int] = {}
+        numbers = []
+        for places in found.true:
+            lowered.budget.tick()
+            values = {node: TRUE if place in places else FALSE for place, node in enumerate(watched)}
+            numbers.append(cases.setdefault(_rebuilt(apart, gates, variables | values, function.root), len(cases)))
+        return CrewCases(law.chain, np.array(numbers)[found.of_state], apart, list(cases), laws)
+    except (NoChainError, BudgetError):
+        # This raises again if it was the clock. Otherwise the joint chain meets the same fault, and names it.
+        lowered.budget.tick()
+        return None
+
+
+def _can_be_weighed(law: Law) -> bool:
+    if isinstance(law, CrewCases):
+        return law.depth < _MOST_NESTED
+    require_plain(law)
+    return law.optimistic is None
+
+
+def _split(circuit: Circuit, root: int, others: set[int]) -> tuple[dict[int, _Gate], list[int]]:
+    """The gates above the `others`, inputs first, and their inputs that depend on the crew alone."""
+    gates: dict[int, _Gate] = {}
+    watched: dict[int, None] = {}
+    for node in cone(circuit, [root]):
+        kind, number, inputs = circuit.nodes[node]
+        mixed = [each for each in inputs if abs(each) in others or abs(each) in gates]
+        if kind == VARIABLE or not mixed:
+            continue
+        pure = [each for each in inputs if abs(each) not in others and abs(each) not in gates]
+        # These gates only count their inputs, which leaves fewer cases.
+        if kind == AND and pure:
+            pure = [circuit.all_of(pure)]
+        elif kind == AT_LEAST:
+            pure = [circuit.at_least(count + 1, pure) for count in range(min(number, len(pure)))]
+        gates[node] = kind, number, [*mixed, *pure] if kind in (AND, AT_LEAST) else inputs
+        watched.update(dict.fromkeys(abs(each) for each in pure if abs(each) != TRUE))
+    return gates, list(watched)
+
+
+def _rebuilt(circuit: Circuit, gates: Mapping[int, _Gate], inputs: Mapping[int, int], root: int) -> int:
+    literals = {TRUE: TRUE, **inputs}
+
+    def new(literal: int) -> int:
+        return literals[literal] if literal > 0 else -literals[-literal]
+
+    for node, (kind, number, below) in gates.items():
+        literals[node] = gate_like(circuit, kind, number, list(map(new, below)))
+    return new(root)

@@ -1,0 +1,103 @@
+"""The law of logic that mixes a crew's components with independent events, without a chain for all of them.
+
+The crew's states fall into cases, each of which leaves one function of the other events. The law weighs those
+functions by the chances of their cases, so the other events can have any law and be of any number.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+
+from failsight.engines.boolean import Circuit, solve
+from failsight.engines.budget import BudgetError
+from failsight.engines.markov.chain import Chain, Point, dot
+from failsight.engines.quadrature import Array
+from failsight.lowering.laws.base import FOREVER, Law, Pair
+from failsight.lowering.laws.table import LawTable
+from failsight.model.maths import Numbers, is_plain
+
+MOST_WEIGHTS = 30_000_000
+"""States times cases and changes of case."""
+
+
+class CrewCases(Law):
+    """State s of `chain` leaves the function `roots[cases[s]]` of `circuit`, whose variables have `laws`."""
+
+    restored = True
+    _latest: tuple[bytes, Array] | None = None
+
+    def __init__(self, chain: Chain, cases: Any, circuit: Circuit, roots: Sequence[int], laws: Sequence[Law]) -> None:
+        self.chain, self.laws, self._count = chain, laws, len(roots)
+        changes, self._weights = _weights(chain, cases, len(roots))
+        starts = [circuit.all_of((-roots[old], roots[new])) for old, new in changes]
+        ends = [circuit.all_of((roots[old], -roots[new])) for old, new in changes]
+        self._diagram = solve(circuit, [*roots, *starts, *ends], budget=chain.budget)
+        self.is_monotone = all(map(self._diagram.monotone, range(len(roots))))
+        """In the other events. If not, it has no frequency."""
+        self._table = LawTable(laws)
+        self.leaps = any(law.leaps for law in laws)
+        self.lifelong = all(law.lifelong or law.constant for law in laws)
+        self.settling = min(1 / chain.rates.fastest if chain.rates.fastest else np.inf, *(law.settling for law in laws))
+        self.method = next((law.method for law in laws if law.method != "exact"), "exact")
+        self.noise = max(law.noise for law in laws)
+        self.depth: int = 1 + max((law.depth for law in laws if isinstance(law, CrewCases)), default=0)
+
+    def at(self, time: Numbers) -> Pair:
+        return self._figure(time, 0), self._figure(time, 1)
+
+    def frequency(self, time: Numbers) -> Numbers | None:
+        if not self.is_monotone or (is_plain(time) and any(law.frequency(time) is None for law in self.laws)):
+            return None
+        return self._figure(time, 2)
+
+    def repair_frequency(self, time: Numbers) -> Numbers:
+        return self._figure(time, 3)
+
+    def jumps(self, horizon: float) -> Sequence[float]:
+        return list({instant for law in self.laws for instant in law.jumps(horizon)})
+
+    def steady(self, settled: Callable[[Law], Law]) -> Point:
+        """`settled` gives the long run of each other event."""
+        shares = np.array([[dot(weights, self.chain.limit())] for weights in self._weights])
+        figures = self._combined(shares, LawTable(list(map(settled, self.laws))), np.array([FOREVER]))
+        return Point(*figures[:3, 0].tolist())
+
+    def _figure(self, time: Numbers, row: int) -> Numbers:
+        times = np.ravel(time).astype(float)
+        if self._latest is None or self._latest[0] != times.tobytes():
+            runs = [
+                self._combined(np.array(self.chain.weighted(self._weights, run)), self._table, run)
+                for run in self._table.batches(times)
+            ]
+            self._latest = times.tobytes(), np.concatenate([np.empty((4, 0)), *runs], axis=1)
+        values = self._latest[1][row]
+        return float(values[0]) if is_plain(time) else values.reshape(np.shape(time)).copy()
+
+    def _combined(self, crew: Array, table: LawTable, times: Array) -> Array:
+        """Down, up, and the flows between them: by a change of case, or by another event within a case."""
+        shares, flows = crew[: self._count], crew[self._count :]
+        chances = table.at(times)
+        true, false = self._diagram.probabilities(*chances)
+        figures = [np.minimum((shares * side[: self._count]).sum(axis=0), 1.0) for side in (true, false)]
+        own_flows = table.frequency(times), table.repair_frequency(times)
+        for crossing, own in zip(np.split(true[self._count :], 2), own_flows, strict=True):
+            within = sum(share * self._diagram.slopes(*chances, own, case)[2] for case, share in enumerate(shares))
+            figures.append((flows * crossing).sum(axis=0) + within)
+        return np.array(figures)
+
+
+def _weights(chain: Chain, cases: Any, count: int) -> tuple[list[tuple[int, int]], list[array[float]]]:
+    """The changes of case that occur; and the weights for the chance of each case, then the flow of each change."""
+    sources, targets, rates = map(np.asarray, chain.rates.transitions())
+    changing = cases[sources] != cases[targets]
+    sources, rates, codes = sources[changing], rates[changing], (cases[sources] * count + cases[targets])[changing]
+    changes = np.unique(codes).tolist()
+    if (count + len(changes)) * chain.size > MOST_WEIGHTS:
+        raise BudgetError("memory", "too many cases")
+    rows = [cases == case for case in range(count)]
+    rows += [np.bincount(sources[codes == code], rates[codes == code], chain.size) for code in changes]
+    return [divmod(code, count) for code in changes], [array("d", row.astype(float).tobytes()) for row in rows]

@@ -1,0 +1,121 @@
+"""Lowers a crew that several gates share with no one gate above them, as the barriers of an event tree do.
+
+The largest elements that depend on the crew alone are watched in its chain. Each combination of them that can be
+failed together becomes an exclusive state, like those of a component, so the logic above them stays exact.
+"""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from failsight.engines.budget import BudgetError
+from failsight.engines.quadrature import Array
+from failsight.lowering.joint import JointLaw
+from failsight.lowering.laws.base import Law, Pair
+from failsight.lowering.logic import Logic, Signal
+from failsight.lowering.states import StateEvent
+from failsight.model.components import Component
+from failsight.model.crews import Crew
+from failsight.model.definitions import Definitions
+from failsight.model.maths import Numbers, is_plain
+from failsight.model.problems import listing
+
+MOST_COMBINATIONS = 256
+# A weight for each state, here and in the kernel.
+_BYTES_PER_WEIGHT = 40
+
+
+def largest_parts(
+    model: Definitions, roots: Sequence[str], crew: Crew, is_tied: Callable[[str], bool]
+) -> Sequence[str]:
+    """The elements through which `roots` see the tied ones, and that depend on nothing else."""
+    within: dict[str, None] = {}
+    touched: set[str] = set()
+    parts = dict.fromkeys(roots)
+    for element in model.below(roots):
+        inputs = list(element.inputs())
+        if not (is_tied(element.name) or touched.intersection(inputs)):
+            continue
+        touched.add(element.name)
+        gate = model.gates.get(element.name)
+        copied = gate is not None and any(each.copies is not None for each in gate.formula.walk())
+        if copied or not all(isinstance(each, Crew) for each in model.couplings.get(element.name, ())):
+            raise crew.refusal(
+                f"several gates share it here, which cannot be combined with the copies or dependence of {element.name!r}"
+            )
+        if all(map(within.__contains__, inputs)):
+            within[element.name] = None
+        else:
+            parts.update(dict.fromkeys(inputs))
+    return [name for name in parts if name in within]
+
+
+class Shares:
+    """The chances of the ways in which the watched literals of a chain are true together, with the fullest first."""
+
+    def __init__(self, law: JointLaw, crew: Crew) -> None:
+        self._law = law
+        if (found := law.combinations(MOST_COMBINATIONS)) is None:
+            raise crew.refusal(
+                f"the gates that share it tell more than {MOST_COMBINATIONS} combinations of its components apart; "
+                "within each, gather those components under a gate of their own"
+            )
+        if _BYTES_PER_WEIGHT * law.chain.size * len(found.true) > law.chain.budget.memory:
+            raise BudgetError("memory", f"the combinations of crew {crew.name!r} do not fit the memory limit")
+        order = sorted(range(len(found.true)), key=lambda label: (-len(found.true[label]), found.true[label]))
+        self.failed = [found.true[label] for label in order]
+        """For each combination, the places of the literals that are true."""
+        self._weights = [array("d", (found.of_state == label).astype(float).tobytes()) for label in order]
+        self._latest: tuple[list[float], Array] | None = None
+
+    def chances(self, time: Numbers) -> Array:
+        """With a row for each combination."""
+        times = np.ravel(time).tolist()
+        if self._latest is None or self._latest[0] != times:
+            self._latest = times, np.array(self._law.process.weighted(self._weights, times))
+        return self._latest[1].reshape(-1, *np.shape(time))
+
+
+class _Chance(Law):
+    """Of one combination; if `given`, on the condition that none before it holds."""
+
+    restored = True
+
+    def __init__(self, shares: Shares, place: int, *, given: bool) -> None:
+        self._shares, self._place, self._first = shares, place, place if given else 0
+
+    def at(self, time: Numbers) -> Pair:
+        rows, place = self._shares.chances(time), self._place
+        own, others = rows[place], rows[self._first : place].sum(axis=0) + rows[place + 1 :].sum(axis=0)
+        others = np.where(own + others > 0, others, 1.0)
+        failed, sound = own / (own + others), others / (own + others)
+        return (float(failed), float(sound)) if is_plain(time) else (failed, sound)
+
+
+def signals(logic: Logic, names: Sequence[str], crews: Sequence[Crew], shares: Shares) -> dict[str, Signal]:
+    """For the watched elements. The crew is in the first combination whose variable is true."""
+    circuit, first = logic.circuit, len(logic.lowered.events)
+    owner = Component(name=f"crew {listing([crew.name for crew in crews])}", source=crews[0].source)
+    faulty = [places for places in shares.failed if places]
+    holding: list[list[int]] = [[] for _ in names]
+    earlier: list[int] = []
+    for number, places in enumerate(faulty):
+        state = " + ".join(names[place] for place in places)
+        event = StateEvent(
+            name=f"{state} ({owner.name})",
+            source=owner.source,
+            law=_Chance(shares, number, given=True),
+            shown_law=_Chance(shares, number, given=False),
+            least_faults=None,
+            component=owner,
+            state=state,
+            siblings=range(first, first + len(faulty)),
+        )
+        variable = logic.event(event)
+        for place in places:
+            holding[place].append(circuit.all_of((*earlier, variable)))
+        earlier.append(-variable)
+    return {name: Signal(circuit.any_of(literals)) for name, literals in zip(names, holding, strict=True)}
