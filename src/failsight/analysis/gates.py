@@ -37,6 +37,7 @@ def _may_be_a_chain(top: Top) -> bool:
     return top.has_data and (run.wants("mttf") or run.wants("steady")) and top.varies and not top.irreversible
 
 
+_PHASES = Question("analysis.phases:add", PARTS, lambda top: "alignments" in top.run.model.sections)
 QUESTIONS = (
     Question("analysis.probability:add", ("probability",)),
     Question("analysis.cut_sets:add", ("cut-sets",), lambda top: not top.is_chain),
@@ -47,7 +48,7 @@ QUESTIONS = (
     Question("analysis.chain_measures:add", PARTS, _may_be_a_chain),
     Question("analysis.life:add", ("mttf",), lambda top: top.has_data and (top.varies or top.run.asked_for("mttf"))),
     Question("analysis.states:add", PARTS, lambda top: "states" in top.solution.lowered.features),
-    Question("analysis.phases:add", PARTS, lambda top: "alignments" in top.run.model.sections),
+    _PHASES,
     Question("analysis.uncertainty:add", ("uncertainty",)),
 )
 
@@ -83,9 +84,8 @@ def answer(top: Top, kind: str) -> GateResult:
         names = listing([repr(event.name) for event in lacking], 5)
         run.warn(lacking[0].source, f"{top.name!r} has qualitative results only: there is no failure data for {names}")
     if top.solution.folded is None:
-        bounded: GateResult = resolve("analysis.bounds:add")(top, result)
-        return bounded
-    for question in QUESTIONS:
+        result = resolve("analysis.bounds:add")(top, result)
+    for question in QUESTIONS if top.solution.folded else (_PHASES,):
         if any(map(run.wants, question.parts)) and question.applies(top):
             result = resolve(question.answer)(top, result)
     return result
