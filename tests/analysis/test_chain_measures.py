@@ -199,3 +199,43 @@ def test_bad_chains_are_refused_with_their_line(keys, message):
     error = error_of(f"chains:\n  c: {{{keys}}}")
     assert message in error
     assert "model.yaml:2" in error
+
+
+WORN_AND_RESTORED = """
+mission_time: 50
+chains:
+  once: {initial: a, down: [b], transitions: [[a, b, {weibull: {shape: 2, scale: 100}}]]}
+  mended: {initial: a, down: [b], transitions: [[a, b, {weibull: {shape: 2, scale: 100}}], [b, a, {fixed: 5}]]}
+standby: {pair: {units: 2, rate: 0.01, repair: renew_when_down, repair_time: 5}}
+components:
+  x: {rate: 0.01}
+  worn: {weibull: {shape: 2, scale: 100}}
+  repaired: {rate: 0.01, repair_time: 5, on_demand: 0.1}
+  tested: {rate: 0.01, test_interval: 10, test_coverage: 0.9}
+"""
+
+
+@pytest.mark.parametrize(
+    ("formula", "survival"),
+    [
+        ("or: [once, x]", lambda worn, x, t: worn * x),
+        ("and: [once, x]", lambda worn, x, t: worn + x - worn * x),
+        ("or: [mended, x]", lambda worn, x, t: worn * x),
+        ("or: [pair, worn]", lambda worn, x, t: worn * x * (1 + t / 100)),
+        ("or: [repaired, tested, {and: [worn, x]}]", lambda worn, x, t: 0.9 * x**2 * (worn + x - worn * x)),
+    ],
+)
+def test_repairs_of_parts_that_fail_the_top_alone_need_no_joint_chain(formula, survival):
+    from scipy.integrate import quad
+
+    def alive(time):
+        return survival(math.exp(-((time / 100) ** 2)), math.exp(-time / 100), time)
+
+    result = results_of(f"{WORN_AND_RESTORED}gates: {{g: {{{formula}}}}}", top="g")["g"]
+    assert [result.reliability, result.curve.reliability[-1]] == close([alive(50)] * 2, 1e-6)
+    assert result.mttf == close(quad(alive, 0, 5000, points=[100, 500])[0], 1e-6)
+
+
+def test_a_repaired_part_that_does_not_fail_the_top_alone_needs_the_joint_chain():
+    result = results_of(WORN_AND_RESTORED + "gates: {g: {and: [repaired, worn]}}", top="g")["g"]
+    assert result.mttf is result.unreliability is None

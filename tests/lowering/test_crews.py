@@ -142,7 +142,8 @@ def test_only_the_part_that_the_crew_touches_becomes_a_chain():
     assert result.probability == close(1 - (1 - pair) ** 2 * np.exp(-40 * 0.01))
     assert result.monotone
     assert result.importance["top (crew one)"].probability == close(pair)
-    assert any("'w" in note and "no constant rates" in note for note in result.notes)
+    ever = reference(dict.fromkeys("ab", (0.02, 0.2)), [(1, "ab", False)], lambda failed: len(failed) == 2)[1]
+    assert result.reliability == close((1 - ever) ** 2 * np.exp(-40 * 0.01))
 
 
 def test_a_crewed_tree_keeps_its_cut_sets_without_probabilities():

@@ -137,7 +137,7 @@ class _Course:
 
     def of_state(self, state: int) -> Share:
         share = self._share([state], curve=self._law.size <= MOST_SHOWN).replace(down=bool(self._law.chain.down[state]))
-        if isinstance(self._law.process, Chain):
+        if isinstance(self._law.process, Chain) and self._limit is not None:
             return share.replace(mean_stay=1 / self._exits[state] if self._exits[state] else math.inf)
         return share.replace(mean_stay=self._mean_stay({state}) if self._law.size <= MOST_SHOWN else None)
 

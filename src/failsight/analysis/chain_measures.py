@@ -109,8 +109,8 @@ def add(top: Top, result: GateResult) -> GateResult:
     if subject.own is not None and subject.own.optimistic is not None:
         return result
     if run.wants("mttf") and (subject.own or not top.irreversible):
-        result = _attempt(subject, result, _add_mttf, "mttf", "MTTF", "true reliability")
-    if (run.wants("mttf") and result.mttf is not None) or (subject.own and run.wants("curve")):
+        result = _add_life(subject, result)
+    elif subject.own and run.wants("curve"):
         result = _attempt(subject, result, _add_reliability, "mttf", "true reliability")
     if run.wants("steady") and (subject.own or top.restored or run.asked_for("steady")):
         result = _attempt(subject, result, _add_steady, "steady", "steady state")
@@ -128,6 +128,24 @@ def add(top: Top, result: GateResult) -> GateResult:
         except (_LeftOutError, BudgetError) as reason:
             run.budget.tick()
             run.warn(None, f"{top.name!r} was not simulated: {reason}")
+    return result
+
+
+def _add_life(subject: Subject, result: GateResult) -> GateResult:
+    """The ways to the MTTF and the reliability, with the cheapest first."""
+    if subject.own is None:
+        try:
+            return _add_reliability(subject, _add_mttf(subject, result, False), False)
+        except (_LeftOutError, BudgetError):
+            # This raises again if it was the clock.
+            subject.run.budget.tick()
+        from failsight.analysis import chain_series
+
+        if (lasting := chain_series.until_first_failure(subject.top)) is not None:
+            return chain_series.add(lasting, result)
+    result = _attempt(subject, result, _add_mttf, "mttf", "MTTF", "true reliability")
+    if result.mttf is not None or (subject.own and subject.run.wants("curve")):
+        result = _attempt(subject, result, _add_reliability, "mttf", "true reliability")
     return result
 
 
@@ -209,6 +227,7 @@ def _independent_limit(top: Top) -> Point | None:
     """The long run from each event's own, which needs no joint chain. It fails where two events keep time together."""
     import numpy as np
 
+    from failsight.analysis.chain_series import with_laws
     from failsight.analysis.frequency import Frequency
     from failsight.engines.markov.chain import Point
     from failsight.lowering.laws.base import FOREVER
@@ -230,16 +249,11 @@ def _independent_limit(top: Top) -> Point | None:
             return _Settled(*(law.steady(settled) if isinstance(law, CrewCases) else law.process.steady()))
         return law if isinstance(law, Monitored) else _Settled(*law.final(), 0.0)
 
-    solution = copy.copy(top.solution)
-    solution.events = [
-        event.replace(law=settled(event.law) if event.law and index in top.events else None)
-        for index, event in enumerate(solution.events)
-    ]
-    vars(solution).pop("laws", None)
-    frequency, times = Frequency(Top(top.name, solution, top.root)), np.array([FOREVER])
+    lasting = with_laws(top, {index: settled(law) for index, law in zip(top.events, top.laws, strict=True)})
+    frequency, times = Frequency(lasting), np.array([FOREVER])
     if frequency.unknown is not None:
         return None
-    return Point(*(float(values[0]) for values in frequency.at(times, *solution.laws.at(times))))
+    return Point(*(float(values[0]) for values in frequency.at(times, *lasting.solution.laws.at(times))))
 
 
 def _without_false_repairs(top: Top, result: GateResult) -> GateResult:

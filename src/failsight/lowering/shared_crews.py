@@ -44,7 +44,7 @@ def largest_parts(
         copied = gate is not None and any(each.copies is not None for each in gate.formula.walk())
         if copied or not all(isinstance(each, Crew) for each in model.couplings.get(element.name, ())):
             raise crew.refusal(
-                f"several gates share it here, which cannot be combined with the copies or dependence of {element.name!r}"
+                f"several gates share it, which cannot be combined with the copies or dependence of {element.name!r}"
             )
         if all(map(within.__contains__, inputs)):
             within[element.name] = None

@@ -11,6 +11,8 @@ from failsight.model.problems import listing
 if TYPE_CHECKING:
     from failsight.model.validation import Checker
 
+_WAY_OUT = {"common_cause": "; give the shared cause a component of its own, in series with the group"}
+
 
 class Crew(Element):
     """Works on the first `size` failed components of its list, and drops a job for an earlier one."""
@@ -48,7 +50,8 @@ class Crew(Element):
             if isinstance(other, Crew) and other is checker.model.couplings[name][0] is not self:
                 return f"is already repaired by crew {other.name!r}"
             if not isinstance(other, Crew):
-                return f"is also bound by {other.noun} {other.name!r}, which cannot be combined with a crew"
+                advice = _WAY_OUT.get(other.section, "")
+                return f"is also bound by {other.noun} {other.name!r}, which cannot be combined with a crew{advice}"
         return None
 
     def _warn_of_running_parts(self, gate: str, checker: "Checker") -> None:

@@ -8,7 +8,7 @@ from failsight.model.problems import listing
 from failsight.report.content import Cell, Fact, Facts, Item, Panel, Plot, Series, Table
 
 if TYPE_CHECKING:
-    from failsight.analysis.chain_figures import ChainFigures, Share
+    from failsight.analysis.chain_figures import ChainFigures, Share, Transition
     from failsight.analysis.chain_simulation import Simulation
 
 _LINES = 8
@@ -50,8 +50,13 @@ def _chain(result: GateResult, chain: "ChainFigures") -> Iterator[Item]:
         if shares:
             yield from _shares(result, noun, shares)
     if chain.transitions:
-        rows = [(each.from_, each.to, each.rate, each.interval, each.probability) for each in chain.transitions]
-        yield Table("Transitions", ("From", "To", "Rate (/h)", "Every (h)", "Probability"), rows, brief=0)
+        columns = ("From", "To", "Rate (/h)", "Timed by", "Every (h)", "Probability")
+        yield Table("Transitions", columns, list(map(_transition, chain.transitions)), brief=0)
+
+
+def _transition(each: "Transition") -> list[Cell]:
+    clock = "a clock" if each.rate is None and each.interval is None else None
+    return [each.from_, each.to, each.rate, clock, each.interval, each.probability]
 
 
 def _names(names: Sequence[str] | None) -> str | None:
