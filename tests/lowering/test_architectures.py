@@ -187,7 +187,8 @@ def test_a_mode_of_one_channel(channel, expected):
     [
         (CHANNELS, "no signal takes channel '2' of type 'cable'"),
         (changed("{runs_on: S}", "{runs_on: S, channel: 1}"), "names a channel, but its signal meets no"),
-        (with_keys("routes: [[L, S, R]]"), "no signal takes the route L > S > R"),
+        (with_keys("routes: [[L, S, R]]"), "no signal takes the route L > S > R in 'plant'"),
+        (changed("of: read", "of: read, degrade: toward_rest"), "'trip' does not degrade: that takes logic: adaptive"),
         (changed("part: {m", "part: {depends_on: cable, m"), "a shortest route passes through L, on which other"),
         (changed("cable: {", "cable: {depends_on: cable, "), "L depends on type 'cable', but is linked to no such"),
     ],
@@ -215,7 +216,6 @@ def test_warnings(text, warning):
         (changed("output: trip", "output: trap"), "output 'trap' is not a function"),
         (changed("of: read", "vote: 2, of: [read]"), "must be from 1 to its 1 inputs"),
         (changed("of: read", "of: [read, read], vote: 1"), "names an input more than once"),
-        (changed("of: read", "of: read, degrade: toward_rest"), "applies only with logic: adaptive"),
         (changed("0.01}", "0.01, spreads: true}"), "spreads needs linked_to"),
         (changed("0.01}", "0.01, linked_to: rack}"), "there is no type 'rack'"),
         (

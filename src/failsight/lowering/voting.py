@@ -25,7 +25,8 @@ def vote(count: int, inputs: Sequence[Signal], logic: str, threshold: str, circu
     failed, detected = [each.failed for each in inputs], [each.detected for each in inputs]
     if logic == "normal":
         return Signal(circuit.at_least(count, failed))
-    if logic == "active":
+    # An adaptive vote that takes all of its inputs to fail is an active one, and in that form plainly monotone.
+    if logic == "active" or count == len(inputs):
         return Signal(circuit.at_least(count, failed), circuit.at_least(count, detected))
     # What fails every input fails the vote. With that set aside, like voters behind different cards are one gate.
     common_failed, failed = _common_causes(failed, circuit)

@@ -135,8 +135,6 @@ class Function(Spec):
             return f"has vote {self.vote}, which must be from 1 to its {size} inputs"
         if len(set(self.inputs)) < size:
             return "names an input more than once"
-        if self.degrade is not None and self.logic != "adaptive":
-            return "has degrade, which applies only with logic: adaptive"
         return "has a logic but no inputs" if self.logic is not None and not size else None
 
 
@@ -244,6 +242,8 @@ class Architecture(Element):
             checker.error(function, None, f"{subject} {fault}")
         elif function.logic == "normal" and len(function.inputs) == 1:
             checker.warn(function, "logic", f"{subject} has one input, so it passes the status on whatever its logic")
+        if function.degrade is not None and function.logic != "adaptive":
+            checker.warn(function, "degrade", f"{subject} does not degrade: that takes logic: adaptive")
         unknown = "{}, which is not under hardware"
         self._check_known(checker, function, "runs_on", function.runs_on, self.hardware, f"{subject} runs on {unknown}")
         for unit in function.channel if isinstance(function.channel, Mapping) else ():

@@ -43,6 +43,17 @@ _EXCLUDES = {
     "renewal_interval": ("test_interval", "repair_time", "repair_rate"),
 }
 
+# What to write instead, by the two keys that clash.
+_ADVICE = {
+    **{
+        (state, law): "give diagnostic_coverage instead"
+        for state in (DETECTED, UNDETECTED)
+        for law in ("probability", *LIFE_KEYS)
+    },
+    ("diagnostic_interval", "repair_time"): "count the wait for the check in repair_time, as IEC 61508 does",
+    ("renewal_interval", "repair_time"): "give the time after which hidden faults are cleared as test_interval",
+}
+
 
 class State(Spec):
     """One of a component's exclusive failed states. Rates compete: the first state to be entered is kept."""
@@ -133,12 +144,13 @@ class Behaviour(LifeKeys):
     def _check_detection(self, checker: "Checker") -> None:
         for key in self.given(*_EXCLUDES):
             for other in self.given(*_EXCLUDES[key]):
-                advice = "; give diagnostic_coverage instead" if key in (DETECTED, UNDETECTED) else ""
-                checker.error(self, key, f"{key} cannot be combined with {other}{advice * (other != 'states')}")
+                advice = f"; {_ADVICE[key, other]}" if (key, other) in _ADVICE else ""
+                checker.error(self, key, f"{key} cannot be combined with {other}{advice}")
         for key in self.given("dormancy", "wear_dormancy"):
             checker.error(self, key, f"{key} is for spares, which cannot have detection data or renewals")
         if self.diagnostic_coverage is not None and checker.values.number(self.repair_time, 1.0) == 0:
-            checker.error(self, "repair_time", "repair_time must be above 0 for a part that has diagnostic_coverage")
+            message = "with a repair_time of 0, detected failures count in no figure, not even in the frequency"
+            checker.warn(self, "repair_time", message)
         if self.diagnostic_coverage is not None and not self.is_repaired:
             for key in self.given("test_duration", "test_coverage"):
                 checker.error(self, key, f"{key} with diagnostic_coverage needs repair_time beside it")

@@ -39,7 +39,11 @@ def find_routes(architecture: Architecture, rules: Mapping[str, Rules], warn: Wa
         raise ModelError(missing[:100])
     for place, route in enumerate(architecture.routes):
         if route != routes.get((route[0], route[-1])) and route[::-1] != routes.get((route[-1], route[0])):
-            warn(architecture.where("routes", f"#{place}"), f"no signal takes the route {spelt(route)}")
+            message = (
+                f"no signal takes the route {spelt(route)} in {architecture.name!r}: "
+                "a route runs from the unit of one function to the unit of another that reads it"
+            )
+            warn(architecture.where("routes", f"#{place}"), message)
     return routes
 
 

@@ -193,7 +193,8 @@ def _repaired(behaviour: Behaviour, values: Values) -> list[StateVariable]:
     found, hidden = repaired_parts(behaviour)
     coverage = values.numbers(behaviour.diagnostic_coverage)
     variables: list[StateVariable] = []
-    if not _is_zero(coverage) and (law := component_law(found, values)):
+    instant = found.repair_time is not None and _is_zero(values.numbers(found.repair_time))
+    if not _is_zero(coverage) and not instant and (law := component_law(found, values)):
         variables.append(StateVariable(DETECTED, law, None, found))
     hides = (1 - coverage, values.numbers(hidden.on_demand), values.numbers(hidden.test_duration))
     if not all(map(_is_zero, hides)) and (law := component_law(hidden, values)):
