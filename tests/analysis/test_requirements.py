@@ -59,7 +59,7 @@ def verdict_on(keys, model=MODEL, **options):
         ("of: triple, fault_tolerance_at_least: 3", 2, 0.75),
         ("of: group, fault_tolerance_at_least: 2", 2, 1),
         ("of: plain, figure: life_sd, at_most: 2e6 h", 1e6, 2),
-        ("of: thr, figure: sil, at_least: 2", 0, 0),
+        ("of: thr, figure: sil_high_demand, at_least: 2", 0, 0),
     ],
 )
 def test_each_limit_is_judged_whatever_only_says(keys, value, margin):
@@ -231,3 +231,50 @@ def test_a_warning_says_that_phases_are_not_judged():
     outcome = outcome_of(model)
     assert [verdict.met for verdict in outcome.requirements] == [True, False]
     assert any("not in its phases" in warning for warning in outcome.warnings)
+
+
+SAW_TOOTH = """
+mission_time: 2001 h
+components: {A: {rate: 1e-5/h, test_interval: 1000 h}, B: {rate: 1e-5/h}}
+safety_functions: {trip: {voting: 1oo2, dangerous_rate: 1e-6/h, beta: 0.1, test_interval: 1000 h}}
+event_trees:
+  first: &tree {frequency: 1e-3/h, sequences: {fine: {works: [A]}, crash: {fails: [A]}}}
+  second: *tree
+requirements:
+"""
+
+
+@pytest.mark.parametrize(
+    ("keys", "factor"),
+    [
+        ("of: first, outcome: crash, mean_frequency_below: 1e-6/h", 1e-3),
+        ("of: first, sequence: crash, mean_probability_below: 1e-3", 1),
+        ("outcome: crash, mean_frequency_below: 1e-6/h", 2e-3),
+    ],
+)
+def test_outcomes_are_judged_on_their_means(keys, factor):
+    verdict = verdict_on(keys, SAW_TOOTH, time="2000 h", only="probability")
+    assert verdict.status == "not met"
+    assert verdict.value == close(factor * (1 + math.expm1(-0.01) / 0.01))
+    assert verdict.reason is None
+    assert "shorter than a test interval" in verdict_on(keys, SAW_TOOTH, time="10 h").reason
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        "of: first, outcome: crash, frequency_below: 1e-6/h",
+        "of: first, figure: sequences/crash/probability, below: 1e-9",
+        "outcome: crash, frequency_below: 1e-6/h",
+        "of: A, probability_below: 1e-3",
+        "of: trip, frequency_below: 1e-6/h",
+    ],
+)
+def test_a_verdict_on_one_instant_of_a_saw_tooth_says_so(keys):
+    assert "one instant of a test cycle" in verdict_on(keys, SAW_TOOTH).reason
+    assert verdict_on("of: B, probability_below: 0.1", SAW_TOOTH).reason is None
+
+
+def test_a_common_cause_points_to_the_hardware_fault_tolerance():
+    assert "figure: hardware_fault_tolerance" in verdict_on("of: trip, fault_tolerance_at_least: 1", SAW_TOOTH).reason
+    assert verdict_on("of: trip, figure: hardware_fault_tolerance, at_least: 1", SAW_TOOTH).met

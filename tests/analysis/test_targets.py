@@ -13,12 +13,12 @@ def target(keys):
 def test_apportionment():
     result = target("{tolerable_rate: 1e-4/h, factors: {a: 10, b: 1/10, c: 10 %, d: 1/1000, e: 0.1, f: 1/100}}")
     assert [step.rate for step in result.steps] == close([1e-3, 1e-4, 1e-5, 1e-8, 1e-9, 1e-11])
-    assert (result.thr, result.sil) == (close(1e-11), 4)
+    assert (result.thr, result.sil_high_demand) == (close(1e-11), 4)
 
 
 @pytest.mark.parametrize(("rate", "sil"), [(1e-9, 4), (9.9e-9, 4), (1e-8, 3), (1e-7, 2), (1e-6, 1), (1e-5, 0)])
 def test_bands_include_their_lower_end(rate, sil):
-    assert target(f"{{tolerable_rate: {rate * 1e3}, factors: {{a: 0.1, b: 0.01}}}}").sil == sil
+    assert target(f"{{tolerable_rate: {rate * 1e3}, factors: {{a: 0.1, b: 0.01}}}}").sil_high_demand == sil
 
 
 def test_hazards_are_ranked_by_class():

@@ -53,7 +53,8 @@ def _places(walks: Sequence[Walk]) -> dict[str, dict[str, list[int]]]:
     return places
 
 
-def _is_tested(law: Law, time: float) -> bool:
+def is_tested(law: Law, time: float) -> bool:
+    """Whether tests or renewals give it a saw-tooth within `time`."""
     try:
         return law.restored and len(law.jumps(time)) > 0
     except TooManyJumpsError:
@@ -134,7 +135,7 @@ class _Solver:
         }
         if not tree.is_forked:
             resolve("analysis.coverage:check")(tree, run, self.logic, self.walks, self.literals, self._total())
-        if any(event.law and _is_tested(event.law, run.time) for event in self._events):
+        if any(event.law and is_tested(event.law, run.time) for event in self._events):
             self.notes.append(TESTED_NOTE)
         methods = {event.law.method for event in self._events if event.law}
         return EventTreeResult(

@@ -44,6 +44,8 @@ class PredictionResult(Result):
     mtbf: float
     needed_rate: float
     needed_mtbf: float
+    rate_covers: str
+    """Which of the two rates its name stands for."""
     probability: float
     """That some part has failed by the mission time."""
     predicted_rate: float | None = None
@@ -70,6 +72,7 @@ def analyze(prediction: Prediction, run: Run) -> PredictionResult:
         mtbf=1 / rate if rate else math.inf,
         needed_rate=needed,
         needed_mtbf=1 / needed if needed else math.inf,
+        rate_covers=prediction.rate_covers,
         probability=-math.expm1(-rate * run.time),
         predicted_rate=predicted if observed else None,
         observed=observed,

@@ -1,10 +1,14 @@
 """Judges the requirements, and gathers the verdicts that results carry themselves."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
+from failsight.analysis.event_tree_result import EventTreeResult
+from failsight.analysis.event_trees import TESTED_NOTE, is_tested
 from failsight.analysis.figures import dimension_of_figure, parts_for
+from failsight.analysis.gates import top_of
 from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
 from failsight.analysis.sil import HIGH_DEMAND_LIMITS, LOW_DEMAND_LIMITS
@@ -32,6 +36,8 @@ _OVER_THE_MISSION = (
     "sil_high_demand",
 )
 _FROM_THE_FREQUENCY = ("frequency", "mean_frequency", "mtbf", "pfh", "sil_high_demand")
+_AT_ONE_INSTANT = ("probability", "frequency")
+_OF_A_PATH = re.compile(r"^(outcomes|sequences)/.*/")
 _OUTCOMES = "analysis.outcomes:total"
 _OWN_RULES = ("fault_sequences", "second_fault", "safety_functions", "schedules")
 
@@ -83,18 +89,18 @@ def sil_verdict(run: Run, name: str, span: Span, level: int, *, high_demand: boo
     figure = "mean_frequency" if high_demand else "mean_probability"
     words = f"SIL {level}, {'high' if high_demand else 'low'} demand: {figure.replace('_', ' ')}"
     verdict = compare(words, figure, span, "below", edge)
-    if verdict.met and (doubt := _mission_too_short(run, name)):
+    if verdict.met and (doubt := _mission_too_short(run, [name])):
         if run.options.time is None and run.model.mission_time is None:
             return verdict.replace(met=False, status="undecided", reason=f"{doubt}; give a mission_time")
         return verdict.replace(reason=doubt)
     return verdict
 
 
-def _mission_too_short(run: Run, name: str) -> str | None:
+def _mission_too_short(run: Run, names: Iterable[str]) -> str | None:
     """A mean or a peak over less than one test cycle flatters the design."""
     tested = [
         each
-        for element in run.model.below([name])
+        for element in run.model.below(names)
         for each in (element.full_stages().values() if isinstance(element, SafetyFunction) else (element,))
     ]
     longest = max((run.values.number(getattr(each, "test_interval", None), 0.0) for each in tested), default=0.0)
@@ -204,14 +210,28 @@ class _Subject:
             if verdict.path == "mtbf":
                 notes = ("An MTBF needs repairs; without them, use mttf_above.", *notes)
             return verdict.replace(reason=". ".join(filter(None, (verdict.reason, " ".join(notes)))))
-        if not verdict.met:
-            return verdict
-        doubts = [verdict.reason]
-        if verdict.path in _OVER_THE_MISSION and not verdict.reason:
-            doubts.append(_mission_too_short(self.run, self.name))
-        if verdict.path in _FROM_THE_FREQUENCY:
+        doubts, figure = [verdict.reason], _OF_A_PATH.sub("", verdict.path or "")
+        if figure in _AT_ONE_INSTANT and self._is_saw_tooth():
+            doubts.append(f"this is one instant of a test cycle; mean_{figure}_below judges the whole mission")
+        if verdict.met and figure in _OVER_THE_MISSION and not verdict.reason:
+            doubts.append(_mission_too_short(self.run, self._roots()))
+        if verdict.met and verdict.path in _FROM_THE_FREQUENCY:
             doubts += [note for note in notes if "frequency" in note]
         return verdict.replace(reason="; ".join(filter(None, doubts)) or None)
+
+    def _roots(self) -> list[str]:
+        """The elements whose failures the figure is about."""
+        if self.requirement.of and not isinstance(self.at_hand, EventTreeResult):
+            return [self.name]
+        trees = [self.name] if self.requirement.of else self.run.model.sections["event_trees"]
+        return [name for tree in trees for name in self.run.result(tree, ("probability",)).figure("gates")]
+
+    def _is_saw_tooth(self) -> bool:
+        element = self.run.model.named[self.name] if self.requirement.of else None
+        if element is None or not element.is_input:
+            return self.at_hand is not None and TESTED_NOTE in self.at_hand.notes
+        events = top_of(self.run, self.name).events.values()
+        return any(event.law and is_tested(event.law, self.run.time) for event in events)
 
     def _availability(self, limit: float, written: str) -> Verdict:
         down = self._named_span("mean_probability", "below")
@@ -227,7 +247,6 @@ class _Subject:
 
     def _fault_tolerance(self, faults: int) -> Verdict:
         from failsight.analysis.fault_order import lowest_order, without_queues
-        from failsight.analysis.gates import top_of
 
         top = top_of(without_queues(self.run), self.name)
         order = lowest_order(top)
@@ -239,4 +258,7 @@ class _Subject:
             remark = f"events of probability 1 count as faults yet to occur: {listing(certain)}"
             return verdict.replace(reason=remark) if certain and verdict.met else verdict
         cause = f"it is failed by {listing(order.witness)}" if order.witness else "it is failed with no fault at all"
+        function = self.run.model.named[self.name]
+        if isinstance(function, SafetyFunction) and any(".common." in name for name in order.witness):
+            cause += f"; to leave common causes aside, use figure: hardware_fault_tolerance, at_least: {faults}"
         return verdict.replace(reason=cause)

@@ -28,7 +28,7 @@ class TargetResult(Result):
     tolerable_rate: float | None = None
     steps: tuple[Step, ...] | None = None
     thr: float | None = None
-    sil: int | None = None
+    sil_high_demand: int | None = None
 
     hazards: Mapping[str, Hazard] | None = None
     """The highest class first."""
@@ -55,7 +55,7 @@ def _apportioned(target: Target, run: Run, result: TargetResult) -> TargetResult
         factor = run.values.number(expression)
         rate *= factor
         steps.append(Step(name=name, factor=factor, rate=rate))
-    result = result.replace(tolerable_rate=start, steps=steps, thr=rate, sil=high_demand_band(rate))
+    result = result.replace(tolerable_rate=start, steps=steps, thr=rate, sil_high_demand=high_demand_band(rate))
     if rate < _BELOW_THE_BANDS * (1 - 1e-12):
         return result.noting(
             "The rate is below 1e-9/h, where the SIL 4 band ends: SIL 4 alone does not show it is met."

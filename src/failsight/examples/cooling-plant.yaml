@@ -43,4 +43,4 @@ event_trees:
       overheated: {fails: [cooling], factor: 0.01, outcome: damage}
 
 requirements:
-  - {outcome: damage, frequency_below: 2e-5/yr}  # summed over both initiating events
+  - {outcome: damage, mean_frequency_below: 2e-5/yr}  # summed over both initiating events

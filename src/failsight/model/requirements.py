@@ -20,11 +20,11 @@ _OTHERS = (
 )
 LIMITS = {
     "probability_below": (*_CAN_FAIL, "event_trees"),
-    "mean_probability_below": _CAN_FAIL,
+    "mean_probability_below": (*_CAN_FAIL, "event_trees"),
     "max_probability_below": _CAN_FAIL,
     "unreliability_below": _CAN_FAIL,
     "frequency_below": (*_CAN_FAIL, "event_trees"),
-    "mean_frequency_below": _CAN_FAIL,
+    "mean_frequency_below": (*_CAN_FAIL, "event_trees"),
     "rate_below": ("predictions",),
     "mttf_above": _CAN_FAIL,
     "mtbf_above": (*_CAN_FAIL, "predictions"),
@@ -93,7 +93,7 @@ class Requirement(Element):
             self._check_limits(checker)
             if "event_trees" not in checker.model.sections:
                 checker.error(self, "outcome", "outcome is for event trees, and the model has none")
-            for key in self.given("sequence", *(key for key in LIMITS if key != "frequency_below")):
+            for key in self.given("sequence", *(key for key in LIMITS if not key.endswith("frequency_below"))):
                 checker.error(self, key, f"{key} needs `of`; over all event trees, only frequencies add up")
 
     def _check_limits(self, checker: "Checker") -> None:

@@ -7,6 +7,7 @@ from failsight.analysis.fmeca import FmecaResult, ModeFigures
 from failsight.analysis.fmeca_draft import DraftMode
 from failsight.report.content import Fact, Facts, Item, Matrix, Table
 
+_HEADLINES = 3
 _RANKING = {
     "Item": "item",
     "Failure mode": "mode",
@@ -69,20 +70,20 @@ def view(result: FmecaResult) -> Iterator[Item]:
 
 
 def _table(title: str, columns: dict[str, str], modes: Sequence[ModeFigures]) -> Table:
-    return Table(title, list(columns), list(map(attrgetter(*columns.values()), modes)))
+    details = ("Effect",) if all(mode.end_effect for mode in modes) else ()
+    return Table(title, list(columns), list(map(attrgetter(*columns.values()), modes)), details=details)
 
 
 def _draft(modes: Sequence[DraftMode]) -> Iterator[Item]:
-    alone = [mode for mode in modes if "alone" in mode.effects.values()]
-    yield Facts(
-        "",
-        [
-            Fact("Failure modes", len(modes), headline=True),
-            Fact("Modes that cause a top event alone", len(alone), headline=True),
-            Fact("Of those, not detected", sum(not mode.detected for mode in alone)),
-        ],
-    )
-    tops = [f"Causes {name}" for name in modes[0].effects] if modes else []
+    names = list(modes[0].effects) if modes else []
+    facts = [Fact("Failure modes", len(modes), headline=True)]
+    # Each top is counted apart, since one of them may be the safe state.
+    for place, name in enumerate(names):
+        alone = [mode for mode in modes if mode.effects[name] == "alone"]
+        hidden = f"{sum(not mode.detected for mode in alone):,} of them not detected" if alone else ""
+        facts.append(Fact(f"Modes that cause {name} alone", len(alone), remark=hidden, headline=place < _HEADLINES))
+    yield Facts("", facts)
+    tops = [f"Causes {name}" for name in names]
     rows = [
         (
             *(mode.item, mode.mode, mode.rate, mode.probability),
@@ -92,4 +93,4 @@ def _draft(modes: Sequence[DraftMode]) -> Iterator[Item]:
         for mode in modes
     ]
     columns = ("Item", "Failure mode", "Rate (/h)", "Probability", *tops, "Detected", "Found by", "Label")
-    yield Table("Draft FMEA", columns, rows)
+    yield Table("Draft FMEA", columns, rows, details=("Probability", "Label"))

@@ -25,10 +25,12 @@ _COLUMNS = {
 
 
 def view(result: PredictionResult) -> Iterator[Item]:
+    needed = result.rate_covers == "needed"
+    used = "what its name stands for in the model"
     facts = [
-        Fact("Failure rate", result.rate, "/h", f"{result.rate * 1e9:.6g} FIT", headline=True),
+        Fact("Failure rate", result.rate, "/h", f"{result.rate * 1e9:.6g} FIT, all parts", headline=True),
         Fact("MTBF", result.mtbf, "h", headline=True),
-        Fact("Failure rate of the needed parts", result.needed_rate, "/h"),
+        Fact("Failure rate of the needed parts", result.needed_rate, "/h", used if needed else "", headline=needed),
         Fact("MTBF of the needed parts", result.needed_mtbf, "h"),
         Fact("Probability", result.probability, remark="that some part fails within the mission"),
         Fact("Pieces", result.quantity, remark=f"in {len(result.parts):,} rows"),
@@ -42,7 +44,8 @@ def view(result: PredictionResult) -> Iterator[Item]:
             Fact("Catalogue weight", observed.catalogue_weight),
         ]
     yield Facts("", facts)
-    yield Table("Parts, by contribution", list(_COLUMNS), list(map(attrgetter(*_COLUMNS.values()), result.parts)))
+    rows = list(map(attrgetter(*_COLUMNS.values()), result.parts))
+    yield Table("Parts, by contribution", list(_COLUMNS), rows, details=("Type", "πE", "πQ", "πT", "πS", "Origin"))
     leading = result.parts[:_BARS]
     if len(leading) > 1 and result.rate:
         names = [f"{rank}. {part.part}" for rank, part in enumerate(leading, 1)]

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from failsight.analysis.verdict import Verdict
 from failsight.report.content import Cell, Item, Table
 
-_COLUMNS = ("Verdict", "Of", "Requirement", "Value", "Margin (×)", "Method", "Remark")
+_COLUMNS = ("Verdict", "Of", "Requirement", "Value", "Unit", "Margin (×)", "Method", "Remark")
 
 
 def view(verdicts: Sequence[Verdict]) -> Iterator[Item]:
@@ -20,12 +20,16 @@ def _row(verdict: Verdict) -> tuple[Cell, ...]:
     value: Cell = verdict.value
     if verdict.path == "availability" and value is not None:
         value = f"{value:.10g}"
+    margin = verdict.margin
+    if verdict.requirement == "single-fault tolerant":
+        value, margin = None if verdict.status == "undecided" else verdict.met, None
     return (
         verdict.status if verdict.met else verdict.status.upper(),
         verdict.of,
         f"{verdict.label}: {verdict.requirement}" if verdict.label else verdict.requirement,
         value,
-        verdict.margin,
+        verdict.unit,
+        margin,
         verdict.method,
         "; ".join(filter(None, (verdict.reason, evidence))) or None,
     )

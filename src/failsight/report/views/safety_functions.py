@@ -6,7 +6,7 @@ from failsight.analysis.safety_functions import SafetyFunctionResult
 from failsight.report.content import Fact, Facts, Item, Table
 from failsight.report.views import gates
 
-_COLUMNS = ("Stage", "Voting", "Fault tolerance", "PFDavg", "PFDavg, simplified", "PFH (/h)")
+_COLUMNS = ("Stage", "Voting", "Hardware fault tolerance", "PFDavg", "PFDavg, simplified", "PFH (/h)")
 
 
 def view(result: SafetyFunctionResult) -> Iterator[Item]:

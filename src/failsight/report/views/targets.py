@@ -12,7 +12,7 @@ def view(result: TargetResult) -> Iterator[Item]:
         "",
         [
             Fact("Tolerable hazard rate (THR)", result.thr, "/h", headline=True),
-            Fact("SIL", result.sil, headline=True),
+            Fact("SIL, high demand", result.sil_high_demand, headline=True),
             Fact(
                 "Highest risk class", max((each.risk_class for each in hazards.values()), default=None), headline=True
             ),
