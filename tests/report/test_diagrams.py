@@ -245,3 +245,27 @@ def test_a_chain_that_is_too_large_costs_only_the_gates_above_it():
     assert figures.is_costly
     assert "repaired" not in figures.probabilities
     assert figures.probabilities["shared"] == close(results_of(DEPENDENT, top="shared")["shared"].probability)
+
+
+def test_figures_that_do_not_multiply_are_explained():
+    outcome = outcome_of("""
+        components: {a: {probability: 0.1}, b: {probability: 0.1}, c: {probability: 0.1}}
+        common_cause: {pair: {members: [a, b], beta: 0.1}}
+        gates: {both: {and: [a, b]}, alone: {or: [c]}}
+        event_trees:
+          leak:
+            sequences:
+              safe: {works: [both]}
+              fire: {fails: [both], factor: 0.25}
+              cloud: {fails: [both], factor: 0.75}
+    """)
+    for name in ("both", "alone"):
+        assert any("common-cause" in note for note in diagrams_of(outcome, name)["tree"].notes) == (name == "both")
+    rows = boxes(diagrams_of(outcome, "leak")["event-tree"])
+    assert "× 0.25" in rows["fire"]
+    assert not any("×" in each for each in rows["safe"])
+
+
+def test_a_state_name_is_wrapped_between_its_parts():
+    lines = wrapped("1_failed+1_working+switch_stuck", "name", width_of("1_failed+1_work", "name"))
+    assert [text for text, _ in lines] == ["1_failed+", "1_working+", "switch_stuck"]

@@ -118,3 +118,17 @@ def test_notebook_views_need_no_script_and_keep_their_styles_to_themselves():
         assert all(rule.strip().startswith((".failsight", ".fs-sheet")) for rule in re.findall(r"([^{}]+)\{", style))
     assert 'class="diagram' in whole
     assert 'class="plot' in alone
+
+
+def test_a_run_of_chosen_tops_does_not_claim_that_nothing_is_required():
+    model = """
+        components: {a: {probability: 0.1}, b: {probability: 0.1}}
+        gates: {one: {or: [a, b]}, two: {and: [a, b]}}
+        requirements: [{of: one, probability_below: 1.5e-3}]
+    """
+    text = page(outcome_of(model, top="two"))
+    assert "No requirements were judged" in text
+    assert "only what --top names" in text
+    text = page(outcome_of(model))
+    assert "only what --top names" not in text
+    assert 'below <span class="whole">1.5e-3</span>' in text

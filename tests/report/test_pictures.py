@@ -88,6 +88,20 @@ def test_teeth_too_fine_to_draw_become_a_range():
     assert "range" in names[0]
 
 
+def test_a_ripple_does_not_hide_the_large_teeth():
+    x = np.arange(20_000.0)
+    axes, names = axes_of(Panel("t", "y", [Series("load", x, x % 500 + 20 * (x % 2))]))
+    assert names == ["load"]
+    assert not axes.collections
+
+
+def test_fine_teeth_on_a_high_level_become_a_range_on_an_axis_from_zero():
+    x = np.arange(20_000.0)
+    axes, names = axes_of(Panel("t", "y", [Series("load", x, 1 + 1e-5 * (x % 10))], y_from_zero=True))
+    assert "range" in names[0]
+    assert axes.get_ylim()[0] == 0
+
+
 def test_ticks_carry_whole_values():
     axes, _ = axes_of(Panel("t", "y", [Series("a", [0, 1], [0.9999991, 0.9999999])], [Mark("y", 0.99999, "floor")]))
     axes.figure.draw_without_rendering()

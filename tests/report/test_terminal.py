@@ -6,8 +6,13 @@ from rich.cells import cell_len
 
 from failsight.report.terminal import show
 from failsight.report.text import shown
-from tests.report.samples import LABELS, as_yaml, awkward_outcome, trains_outcome
+from tests.report.samples import LABELS, as_yaml, awkward_outcome, trains, trains_outcome
 from tests.support import outcome_of
+
+REPAIRED = """
+    components: {a: &unit {rate: 1e-4/h, repair_time: 8 h}, b: *unit}
+    gates: {top: {and: [a, b]}}
+"""
 
 
 class Terminal(io.StringIO):
@@ -25,12 +30,53 @@ def printed(outcome, monkeypatch, width=80, kind=io.StringIO):
 
 @pytest.mark.parametrize("width", [50, 80, 120])
 def test_lines_fit_and_no_number_is_broken(width, monkeypatch):
-    outcome = trains_outcome()
+    outcome = outcome_of(trains(), only="importance")
     text = printed(outcome, monkeypatch, width)
     assert all(len(line) <= width and line == line.rstrip() for line in text.splitlines())
-    for each in list(outcome.results["top"].importance.values())[:15]:
+    for each in list(outcome.results["top"].importance.values()):
         assert {shown(value, 4) for value in (each.birnbaum, each.raw, each.rrw, each.sensitivity)} <= set(text.split())
-    assert "Importance (15 of 36)" in text
+
+
+def test_details_are_shown_on_request(monkeypatch):
+    details = ("Rare-event sum", "Up again within", "Sensitivity", "Monotone")
+    text = printed(outcome_of(REPAIRED), monkeypatch, 120)
+    assert not any(each in text for each in details)
+    assert all(each in text for each in ("Mean probability (PFDavg)", "Fussell-Vesely", "More figures: "))
+    text = printed(outcome_of(REPAIRED, only="probability,cut-sets,importance,curve"), monkeypatch, 120)
+    assert all(each in text for each in details)
+    assert "More figures" not in text
+    assert "Up again within 2 h" in printed(outcome_of(REPAIRED, repair_within="2h"), monkeypatch)
+    assert "Importance (10 of 36)" in printed(trains_outcome(), monkeypatch)
+
+
+def test_many_trees_give_their_leading_figures_alone(monkeypatch):
+    gates = {f"top{i}": {"or": ["a", "b"]} for i in range(11)}
+    model = as_yaml(components={"a": {"probability": 0.5}, "b": {"probability": 0.5}}, gates=gates)
+    text = printed(outcome_of(model), monkeypatch)
+    assert (text.count("0.75"), text.count("cut sets"), text.count("More figures")) == (11, 0, 1)
+    assert "Most probable minimal cut sets" in printed(outcome_of(model, top="top3"), monkeypatch)
+
+
+def test_a_spurious_action_has_no_safety_figures(monkeypatch):
+    model = """
+        types: {switch: {modes: {fails: {rate: 1e-6/h, test_interval: 1 yr}}}}
+        architectures:
+          trip: {hardware: {S: switch}, functions: {out: {runs_on: S}}, output: out, failure: %s}
+    """
+    for failure in ("masking", "spurious"):
+        text = printed(outcome_of(model % failure), monkeypatch)
+        assert "Mean frequency" in text
+        assert [word in text for word in ("PFDavg", "PFH", "SIL")] == [failure == "masking"] * 3
+
+
+def test_a_chain_in_a_cut_set_of_order_one_is_explained(monkeypatch):
+    model = """
+        standby: {pumps: {units: 2, rate: 1e-4/h}}
+        components: {a: {rate: 1e-4/h}, b: {rate: 1e-4/h}}
+        gates: {either: {or: [pumps, {and: [a, b]}]}, both: {and: [pumps, a]}}
+    """
+    assert "take several faults" in printed(outcome_of(model, top="either"), monkeypatch, 120)
+    assert "take several faults" not in printed(outcome_of(model, top="both"), monkeypatch, 120)
 
 
 def test_a_terminal_gets_the_same_text_with_styles(monkeypatch):
@@ -56,6 +102,8 @@ def test_users_text_is_only_text(monkeypatch):
         (1.5e-7, 6, "1.5e-07"),
         (87600.0, 4, "87600"),
         (999_999.7, 6, "1e+06"),
+        (0.01 - 1e-12, 6, "0.01"),
+        (0.0099994, 4, "9.999e-03"),
         (0.99999, 4, "0.99999"),
         (1 - 1e-12, 6, "0.999999999999"),
         (1 - 2**-53, 3, "1"),

@@ -17,6 +17,8 @@ class Fact(NamedTuple):
     """Whether it also stands at the top of a report."""
     method: str = ""
     """How it was obtained, if that differs from the result's method."""
+    detail: bool = False
+    """Whether the terminal shows it only on request."""
 
 
 class Facts(NamedTuple):
@@ -37,6 +39,8 @@ class Table(NamedTuple):
     """For a table of cut sets: each row's events, which a page lights up in the diagram."""
     working: bool = False
     """Whether those are path sets, whose members work."""
+    details: Sequence[str] = ()
+    """The columns that the terminal shows only on request; all of them, to hold back the whole table."""
 
     def used_columns(self, rows: Sequence[Sequence[Cell]]) -> list[int]:
         """The places of the columns that hold anything in `rows`."""
@@ -75,6 +79,8 @@ class Panel(NamedTuple):
     x_log: bool = False
     y_log: bool = False
     bands: Literal["sil_low_demand", "sil_high_demand"] | None = None
+    y_from_zero: bool = False
+    """Otherwise an axis starts from zero only if the values come near it."""
 
 
 class Plot(NamedTuple):

@@ -19,7 +19,7 @@ from failsight.report.content import Cell, Fact, Facts, Item, Listing, Table
 from failsight.report.text import counted, flowing, shown
 
 METHODS = {
-    "exact": "the model's own value, but for the rounding of floating-point arithmetic",
+    "exact": "the model's own value, but for rounding; means over time are integrated to about ten digits",
     "numerical": "found by integration or iteration to a set tolerance",
     "simulation": "estimated from seeded random samples, with a confidence interval",
     "approximation": "found by a simplified formula, which the result's notes name",
@@ -50,6 +50,11 @@ def assumptions(outcome: Outcome) -> Iterator[str]:
         )
     if "architectures" in model.sections:
         yield "A fault with no detection data counts as undetected."
+    if any(getattr(result, "sil", None) is not None for result in outcome.results.values()):
+        yield (
+            "A SIL is the band of a figure alone, and means something only for the dangerous failure of a safety "
+            "function, in its own mode of demand. The standards' demands on architecture and process are not assessed."
+        )
     yield "A random quantity counts as its mean, except in an uncertainty analysis."
     for method in dict.fromkeys(result.method for result in outcome.results.values()):
         yield f"Method “{method}”: {METHODS[method]}."

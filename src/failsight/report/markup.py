@@ -17,11 +17,12 @@ from failsight.report.content import Cell, Facts, Item, Listing, Matrix, Plot, T
 from failsight.report.diagrams import Subject, diagrams, has_diagrams
 from failsight.report.diagrams.scene import Diagram
 from failsight.report.diagrams.svg import as_svg, style_sheet
-from failsight.report.text import abridged, counted, is_number, kind_of, printable, shown
+from failsight.report.text import abridged, counted, duration, is_number, kind_of, printable, shown
 
 _LONGEST_TEXT, _MOST_LINES, _MOST_COLUMNS, _MOST_SETS = 2000, 1000, 40, 1000
 _FEWEST_ROWS, _FEWEST_SHEETS, _FOLDED_ABOVE = 10, 3, 40
 _VERDICTS = {"met": "met", "NOT MET": "unmet", "UNDECIDED": "undecided"}
+_EXPONENTIAL = re.compile(r"(\d[\d.]*e-\d+(?:/\w+)?)")
 _TAG = re.compile(r"<[^>]*>")
 
 
@@ -49,7 +50,7 @@ def templates() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else _text(value),
     )
-    environment.filters["counted"] = counted
+    environment.filters |= {"counted": counted, "duration": duration}
     return environment
 
 
@@ -190,7 +191,15 @@ def _cell(value: Cell, digits: int, column: str, is_numeric: bool) -> tuple[str,
     if column == "Verdict" and text in _VERDICTS:
         return text, _VERDICTS[text]
     # Only a very long word may be broken, or narrow columns would tear up names.
-    return text, "long" if any(len(word) > 28 for word in text.split()) else ""
+    return _unbroken(text), "long" if any(len(word) > 28 for word in text.split()) else ""
+
+
+def _unbroken(text: str) -> Markup:
+    """A browser would end a line at the minus sign of an exponent."""
+    pieces = enumerate(_EXPONENTIAL.split(text))
+    return Markup("").join(
+        Markup('<span class="whole">{}</span>').format(each) if at % 2 else each for at, each in pieces
+    )
 
 
 def _inline(svg: str) -> Markup:

@@ -19,6 +19,7 @@ from failsight.report.text import printable, shown
 Array = NDArray[np.float64]
 MOST_POINTS, MOST_BARS, MOST_SERIES, MOST_MARKS, MOST_TEETH = 3000, 40, 12, 300, 200
 
+_TOOTH = 0.15
 _COLOURS = (ACCENT, "#c4570f", "#1c7c54", "#7b3f9e", "#a3231b", "#5b6770")
 _DASHES: tuple[Any, ...] = ((0, (6, 2)), (0, (1.2, 1.4)), (0, (7, 2, 1.2, 2)), (0, (3, 1.5)), (0, (6, 2, 1, 2, 1, 2)))
 _MARK_DASHES: tuple[Any, ...] = ((0, (5, 3)), (0, (1, 2)), (0, (8, 2, 1, 2)), (0, (4, 2, 1, 2, 1, 2)))
@@ -119,7 +120,7 @@ def _limit(axes: Axes, panel: Panel) -> None:
         # A saw-tooth falls to zero, which a logarithmic axis would follow without end.
         floor = max(low / 2, min([high, *levels]) / 300)
         axes.set_ylim(min([floor, *(level / 2 for level in levels)]), 2 * max([high, *levels]))
-    elif not panel.y_log and low >= 0 and (low <= 0.4 * high or high - low <= 1e-6 * high):
+    elif not panel.y_log and low >= 0 and (panel.y_from_zero or low <= 0.4 * high or high - low <= 1e-6 * high):
         # A level line starts from zero too, or its rounding errors would fill the panel.
         axes.set_ylim(0, 1.06 * max([high, *levels]) or 1)
 
@@ -139,10 +140,15 @@ def _curve(axes: Axes, series: Series, place: int, dashes: Any) -> tuple[Any, st
 
 
 def _teeth(y: Array) -> int:
-    """How often it falls, by enough to be seen, after a rise."""
-    changes = np.nan_to_num(np.diff(y))
-    rising = changes[np.abs(changes) > 1e-3 * np.nan_to_num(y).max(initial=0)] > 0
-    return int((rising[:-1] & ~rising[1:]).sum())
+    """How often it falls through much of its range. A ripple on larger teeth only thickens their line."""
+    y = y[np.isfinite(y)]
+    y = y[np.diff(y, prepend=np.inf) != 0]
+    if len(y) < 3:
+        return 0
+    rising = np.diff(y) > 0
+    turns = y[np.r_[True, rising[:-1] != rising[1:], True]]
+    least = max(_TOOTH * np.ptp(y), 1e-9 * np.abs(y).max())
+    return int((np.diff(turns) < -least).sum())
 
 
 def _envelope(x: Array, y: Array) -> tuple[Array, Array, Array]:

@@ -47,4 +47,4 @@ def _facts(items: Sequence[Item]) -> Iterator[Fact]:
 def _headlines(items: Sequence[Item]) -> list[Fact]:
     """A result that has none, such as a tree without failure data, is represented by its first fact."""
     chosen = [fact for fact in _facts(items) if fact.headline][:30]
-    return chosen or [next(_facts(items), Fact("", None))]
+    return chosen or [next(_facts(items), Fact("See its tables", None))]

@@ -4,14 +4,19 @@ import os
 from collections.abc import Iterable, Iterator
 from typing import TextIO
 
+from failsight.analysis.options import Options
 from failsight.analysis.whole import Outcome
 from failsight.model.late import resolve
 from failsight.report.columns import Column, laid_out, wrap
 from failsight.report.content import Facts, Item, Listing, Matrix, Table
-from failsight.report.text import is_number, kind_of, printable, shown
+from failsight.report.text import duration, is_number, kind_of, printable, shown
 from failsight.report.views import view
 
 _WIDTH_OF_FILES, _LEAST_WIDTH = 120, 40
+_MANY_RESULTS, _ROWS_ON_REQUEST = 10, 50
+_FURTHER = (
+    "More figures: --top NAME with --only PART (such as cut-sets, importance, curve), --report, --tables or --json."
+)
 _COLOURS = {"met": "green", "NOT MET": "bold red", "UNDECIDED": "bold yellow"}
 
 Line = list[tuple[str, str]]
@@ -37,19 +42,56 @@ def show(outcome: Outcome, stream: TextIO) -> None:
 def _lines(outcome: Outcome, width: int) -> Iterator[Line]:
     width = max(width, _LEAST_WIDTH)
     yield from _paragraph(outcome.model.title or "", "bold", width)
-    yield [(f"Mission time: {shown(outcome.mission_time)} h", "")]
+    yield [(f"Mission time: {duration(outcome.mission_time)}", "")]
+    options, is_shortened = outcome.options, False
+    in_full = options.only is not None or options.repair_within != Options.repair_within
+    is_crowded = len(outcome.results) > _MANY_RESULTS and options.top is None
     for name, result in outcome.results.items():
         yield []
         head, about = name + (f": {result.label}" if result.label else ""), f"({kind_of(result)}, {result.method})"
         *lines, last = list(_paragraph(head, "bold cyan", width)) or [[]]
         fits = sum(len(text) for text, _ in last) + len(about) + 2 <= width
         yield from [*lines, [*last, (f"  {about}", "dim")]] if fits else [*lines, last, [(about, "dim")]]
-        yield from _items(view(result), width)
+        items = view(result)
+        if in_full:
+            items = [*map(_longer, items)]
+        else:
+            # A plant's many fault trees must not bury the results that they serve.
+            kept = items[:1] if is_crowded and result.kind == "fault_tree" else items
+            is_shortened |= len(kept) < len(items) or any(map(_has_details, kept))
+            items = [*map(_without_details, kept)]
+        yield from _items(items, width)
         yield from [[]] * bool(result.notes)
         for note in result.notes:
             yield from _paragraph(f"Note: {note}", "yellow", width)
+    if is_shortened:
+        yield []
+        yield from _paragraph(_FURTHER, "dim", width)
     if outcome.requirements:
         yield from _items(resolve("report.views.requirements:view")(outcome.requirements), width)
+
+
+def _longer(item: Item) -> Item:
+    return item._replace(brief=max(item.brief, _ROWS_ON_REQUEST)) if isinstance(item, Table) and item.brief else item
+
+
+def _has_details(item: Item) -> bool:
+    if isinstance(item, Facts):
+        return any(fact.detail and fact.value is not None for fact in item.facts)
+    return isinstance(item, Table) and bool(item.details)
+
+
+def _without_details(item: Item) -> Item:
+    if isinstance(item, Facts):
+        return item._replace(facts=[fact for fact in item.facts if not fact.detail])
+    if not isinstance(item, Table) or not item.details:
+        return item
+    places = [place for place, heading in enumerate(item.columns) if heading not in item.details]
+    return item._replace(
+        columns=[item.columns[place] for place in places],
+        rows=[[row[place] for place in places] for row in item.rows[: item.brief]],
+        total=item.total or len(item.rows),
+    )
 
 
 def _paragraph(text: str, style: str, width: int) -> Iterator[Line]:

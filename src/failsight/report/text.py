@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from failsight.model.units import HOURS_PER_YEAR
 from failsight.report.content import Cell
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ def shown(value: Cell, digits: int = 6) -> str:
         return f"{Decimal(value):.{digits - 1}e}"
     if isinstance(value, str):
         return printable(value)
-    if math.isinf(value) or value == 0 or 0.01 <= abs(value) < 999_999.5:
+    if math.isinf(value) or value == 0 or 0.01 - 0.5 * 10.0 ** (-2 - digits) <= abs(value) < 999_999.5:
         text = f"{value:.0f}" if abs(value) >= 10**digits - 0.5 else f"{value:.{digits}g}"
         # A reliability of 0.9999999 must not read as certainty, though a rounding error may.
         while text == "1" and value < 1 - 1e-14:
@@ -42,6 +43,11 @@ def shown(value: Cell, digits: int = 6) -> str:
         return text
     mantissa, _, exponent = f"{value:.{digits - 1}e}".partition("e")
     return f"{mantissa.rstrip('0').rstrip('.')}e{exponent}"
+
+
+def duration(hours: float) -> str:
+    """In hours, and in years too where that is easier to grasp."""
+    return f"{shown(hours)} h" + (f" ({shown(hours / HOURS_PER_YEAR, 4)} yr)" if hours >= HOURS_PER_YEAR else "")
 
 
 def abridged(text: str, most: int) -> str:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from failsight.analysis.event_tree_result import EventTreeResult, SequenceFigures
 from failsight.model.event_trees import EventTree, Walk
 from failsight.model.record import EMPTY
+from failsight.model.values import Values
 from failsight.report.diagrams import Subject
 from failsight.report.diagrams.lettering import LEADING, Line, card, snug, width_of, wrapped
 from failsight.report.diagrams.scene import Diagram, Group, Shape, Sheet, Text, framed, line
@@ -62,7 +63,7 @@ def _event_tree(subject: Subject, tree: EventTree, walks: Sequence[Walk], most_s
         for start in range(0, len(rows), _ROWS)
     ]
     notes = ["Failure branches are drawn heavier."] * any(s.lower() in _FAILED for row in rows for _, s in row.forks)
-    notes += ["Probabilities are conditional on the initiating event."] * bool(result)
+    notes += ["Probabilities hold at the mission time, and are conditional on the initiating event."] * bool(result)
     if result and max(counts.values()) > 1:
         notes.append("Σ marks the sum over all paths that end in that sequence.")
     if len(rows) < len(walks):
@@ -87,6 +88,7 @@ class _Drafter:
         self, subject: Subject, tree: EventTree, result: EventTreeResult | None, counts: Mapping[str, int]
     ) -> None:
         self.model, self.tree, self.result, self.counts = subject.model, tree, result, counts
+        self.values = Values(subject.model)
         self.shapes: list[Shape] = []
         self.lefts: dict[int, float] = {}
         """Where each column begins."""
@@ -170,9 +172,16 @@ class _Drafter:
         return {
             "Sequence": wrapped(walk.sequence, "name", 170, 3),
             "Outcome": wrapped(outcome, "plain", 150, 3),
+            "Factor": wrapped(self._factor(walk), "figure", 150, 2),
             "Probability": _figure(figures, sign, "probability", "lower", "upper"),
             "Frequency (/h)": _figure(figures, sign, "frequency", "frequency_lower", "frequency_upper"),
+            "Mean frequency (/h)": _figure(figures, sign, "mean_frequency"),
         }
+
+    def _factor(self, walk: Walk) -> str:
+        if walk.factor is None:
+            return ""
+        return "varies" if self.values.traits(walk.factor).timed else f"× {shown(self.values.number(walk.factor), 4)}"
 
 
 def _figure(figures: SequenceFigures | None, sign: str, *fields: str) -> list[Line]:

@@ -17,7 +17,10 @@ LEADING = 13
 _PADDING = 5
 # Where a line may end, the best places first. Only the last resort parts a number.
 _BREAKS = tuple(
-    map(re.compile, (r"(?<=\s)(?=\S)", r"(?<=[./+])(?=[^\W\d]\w)", r"(?<=_)(?=[^\W_])|(?<=[^eE]-)(?=\w)", r"(?=\S)"))
+    map(
+        re.compile,
+        (r"(?<=\s)(?=\S)", r"(?<=[./+])(?=[^\W\d]\w)|(?<=[^\deE]\+)", r"(?<=_)(?=[^\W_])|(?<=[^eE]-)(?=\w)", r"(?=\S)"),
+    )
 )
 
 Line = tuple[str, str]

@@ -111,6 +111,10 @@ def _as_gate(dependency: Dependency) -> Gate:
 def _notes(binder: Binder) -> Iterator[str]:
     if binder.probabilities:
         yield "Q is the probability of being failed at the mission time."
+        if any(
+            each.section == "common_cause" for name in binder.shown for each in binder.model.couplings.get(name, ())
+        ):
+            yield "A common-cause member's Q includes the failures that it shares, so members' figures do not multiply."
     if any(referrer for _, referrer in binder.heads):
         yield "A triangle leads to the sheet of that number."
     formulas = binder.opened

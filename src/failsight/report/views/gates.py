@@ -18,11 +18,11 @@ _FURTHER = {
     "chains": ("steady", "chain", "simulation"),
     "architectures": ("generated",),
     "phases": ("phases",),
-    "uncertainty": ("uncertainty",),
+    "uncertainty": ("uncertainty", "mean_uncertainty"),
 }
 """Modules whose view(result) shows the listed fields."""
 
-_BARS = 15
+_BARS, _BRIEF_ROWS = 15, 10
 
 
 def view(result: GateResult) -> Iterator[Item]:
@@ -33,23 +33,30 @@ def view(result: GateResult) -> Iterator[Item]:
         if any(getattr(result, field) is not None for field in fields):
             yield from resolve(f"report.views.{module}:view")(result)
     yield from cut_set_items("Minimal cut sets", result.cut_sets)
+    if result.module_cut_sets:
+        yield from resolve("report.views.modules:items")(result.module_cut_sets)
     yield from cut_set_items("Prime implicants", result.prime_implicants)
     yield from cut_set_items("Minimal path sets", result.path_sets, working=True)
     if (figures := result.approximations) is not None:
         facts = [Fact("Rare-event sum", figures.rare_event), Fact("Min-cut upper bound", figures.min_cut_upper_bound)]
         for count, value in enumerate(figures.inclusion_exclusion[1:], 2):
             facts.append(Fact(f"Inclusion-exclusion, {count} terms", value))
-        yield Facts("Approximations from the cut sets, for comparison", facts)
+        yield Facts("Approximations from the cut sets, for comparison", _as_details(facts))
     yield from importance_items("Importance", "importance", result.importance)
     yield from _group_items("Importance of groups", result.group_importance)
     yield from importance_items("Importance over the mission", "mean-importance", result.mean_importance)
     yield from _group_items("Importance of groups over the mission", result.mean_group_importance)
     if result.subsystems and result.chain is None:
-        yield Table("Parts solved as Markov chains", ("Part", "States"), list(result.subsystems.items()))
+        columns = ("Part", "States")
+        yield Table("Parts solved as Markov chains", columns, list(result.subsystems.items()), details=columns)
+
+
+def _as_details(facts: list[Fact]) -> list[Fact]:
+    return [fact._replace(detail=True) for fact in facts]
 
 
 def _is_rated(result: GateResult) -> bool:
-    """SIL bands speak of dangerous failures, which a spurious action is not."""
+    """PFDavg, PFH and their SIL bands speak of dangerous failures, which a spurious action is not."""
     return result.generated is None or result.generated.failure != "spurious"
 
 
@@ -61,34 +68,65 @@ def _band(result: GateResult, demand: str) -> str:
 
 
 def _facts(result: GateResult) -> list[Fact]:
+    # A chain's part in a cut set of order 1 would otherwise seem to contradict the verdict.
+    orders = result.cut_sets and result.cut_sets.by_order
+    is_masked = result.single_fault_tolerant and orders and orders.get(1)
+    remark = "its cut sets of order 1 are parts that take several faults" if is_masked else ""
+    return [
+        *_state_facts(result),
+        *_life_facts(result),
+        *_repair_facts(result),
+        Fact("Single-fault tolerant", result.single_fault_tolerant, remark=remark),
+        Fact("Monotone", result.monotone, detail=bool(result.monotone)),
+    ]
+
+
+def _state_facts(result: GateResult) -> list[Fact]:
+    varies = result.curve is not None
+    at_end = "at the mission time" if varies else ""
+    pfd, pfh = (" (PFDavg)", " (PFH)") if _is_rated(result) else ("", "")
+    return [
+        Fact("Probability", result.probability, "", at_end, headline=True),
+        Fact("Probability, lower bound", result.lower, "", at_end, headline=True),
+        Fact("Probability, upper bound", result.upper, "", at_end, headline=True),
+        Fact("Failed and detected", result.detected, "", at_end),
+        Fact("Failed and undetected", result.undetected, "", at_end),
+        Fact(f"Mean probability{pfd}", result.mean_probability, "", _band(result, "low"), varies, detail=not varies),
+        Fact("Peak probability", result.max_probability if varies else None, "", _when(result.max_time)),
+        Fact("Frequency", result.frequency, "/h", at_end),
+        Fact(f"Mean frequency{pfh}", result.mean_frequency, "/h", _band(result, "high"), headline=True),
+    ]
+
+
+def _life_facts(result: GateResult) -> list[Fact]:
+    bound = result.unreliability_bound if result.unreliability is None else None
     facts = [
-        Fact("Probability", result.probability, headline=True),
-        Fact("Probability, lower bound", result.lower, headline=True),
-        Fact("Probability, upper bound", result.upper, headline=True),
-        Fact("Failed and detected", result.detected),
-        Fact("Failed and undetected", result.undetected),
-        Fact("Mean probability (PFDavg)", result.mean_probability, "", _band(result, "low"), bool(result.curve)),
-        Fact("Peak probability", result.max_probability if result.curve else None, "", _when(result.max_time)),
-        Fact("Frequency", result.frequency, "/h"),
-        Fact("Mean frequency (PFH)", result.mean_frequency, "/h", _band(result, "high"), True),
-        Fact("Reliability", result.reliability),
+        Fact("Reliability", result.reliability, remark="never failed in the mission"),
         Fact("Unreliability", result.unreliability, remark="failed at least once"),
-        Fact("Unreliability, upper bound", result.unreliability_bound if result.unreliability is None else None),
-        Fact("Density", result.density, "/h"),
-        Fact("Hazard", result.hazard, "/h"),
+        Fact("Unreliability, upper bound", bound, remark="failed at least once"),
+        Fact("Density", result.density, "/h", "f, of the first failure", detail=True),
+        Fact("Hazard", result.hazard, "/h", "f/R, at the mission time", detail=True),
         Fact("MTTF", result.mttf, "h", headline=True),
         Fact("MTTF, lower bound", result.mttf_lower, "h", headline=True),
         Fact("MTTF, upper bound", result.mttf_upper, "h", headline=True),
-        Fact("Standard deviation of the life", result.life_sd, "h"),
-        Fact("MTBF", result.mtbf, "h"),
-        Fact("MTTR", result.mttr, "h"),
+        Fact("Standard deviation of the life", result.life_sd, "h", detail=True),
     ]
     if (survival := result.survival) is not None:
         remark = f"for one more mission, having survived {survival.age:g} h"
         facts.append(Fact("Conditional reliability", survival.reliability, remark=remark))
-    for each in result.maintainability or ():
-        facts.append(Fact(f"Repaired within {each.within:g} h", each.probability, method=each.method))
-    return [*facts, Fact("Single-fault tolerant", result.single_fault_tolerant), Fact("Monotone", result.monotone)]
+    return facts
+
+
+def _repair_facts(result: GateResult) -> list[Fact]:
+    """These speak of all the time down, most of which may pass before anyone knows of the failure."""
+    return [
+        Fact("MTBF", result.mtbf, "h", "1/frequency"),
+        Fact("MTTR", result.mttr, "h", "Q/frequency: time down, noticed or not"),
+        *(
+            Fact(f"Up again within {each.within:g} h", each.probability, method=each.method, detail=True)
+            for each in result.maintainability or ()
+        ),
+    ]
 
 
 def _when(time: float | None) -> str:
@@ -116,7 +154,9 @@ def _curve(result: GateResult, curve: "Curve") -> Iterator[Item]:
         Series(name.split()[0], curve.time, given[name]) for name in ("Frequency (/h)", "Hazard (/h)") if name in given
     ]
     if rates:
-        yield Plot("Failure frequency over time", [Panel("Time (h)", "Failures per hour", rates)], "frequency")
+        marks = [] if result.mean_frequency is None else [Mark("y", result.mean_frequency, "mean frequency")]
+        panel = Panel("Time (h)", "Failures per hour", rates, marks, y_from_zero=True)
+        yield Plot("Failure frequency over time", [panel], "frequency")
     yield Table("Curve", list(given), list(zip(*(values.tolist() for values in given.values()), strict=True)), brief=0)
 
 
@@ -144,7 +184,8 @@ def cut_set_items(title: str, family: "CutSets | None", *, working: bool = False
         ranking = "Smallest" if family.top[0].probability is None else "Most probable"
         columns = ("Probability", "Share", "Order", "Events")
         sets = [each.events for each in family.top]
-        yield Table(f"{ranking} {title.lower()}", columns, rows, family.count, len(rows), sets, working)
+        details = columns if working else ()
+        yield Table(f"{ranking} {title.lower()}", columns, rows, family.count, len(rows), sets, working, details)
 
 
 def importance_items(title: str, key: str, events: "Mapping[str, Importance] | None") -> Iterator[Item]:
@@ -152,7 +193,8 @@ def importance_items(title: str, key: str, events: "Mapping[str, Importance] | N
         return
     columns = ("Event", "Probability", "Birnbaum", "Fussell-Vesely", "Diagnosis", "RAW", "RRW", "Sensitivity", "Label")
     fields = ("probability", "birnbaum", "fussell_vesely", "diagnosis", "raw", "rrw", "sensitivity", "label")
-    yield Table(title, columns, [(name, *(getattr(each, field) for field in fields)) for name, each in events.items()])
+    rows = [(name, *(getattr(each, field) for field in fields)) for name, each in events.items()]
+    yield Table(title, columns, rows, brief=_BRIEF_ROWS, details=("Diagnosis", "RRW", "Sensitivity"))
     leading = {
         name: each.fussell_vesely for name, each in list(events.items())[:_BARS] if (each.fussell_vesely or 0) > 0
     }
@@ -167,4 +209,4 @@ def importance_items(title: str, key: str, events: "Mapping[str, Importance] | N
 def _group_items(title: str, groups: "Mapping[str, GroupImportance] | None") -> Iterator[Item]:
     if groups:
         rows = [(name, each.raw, each.rrw, each.sensitivity) for name, each in groups.items()]
-        yield Table(title, ("Group", "RAW", "RRW", "Sensitivity"), rows)
+        yield Table(title, ("Group", "RAW", "RRW", "Sensitivity"), rows, brief=_BRIEF_ROWS)
