@@ -161,6 +161,43 @@ def test_a_search_that_runs_out_of_effort_says_so_and_keeps_the_budget(monkeypat
     assert result.feasible and "used up its effort" in result.notes[0]
 
 
+def test_a_peak_that_needs_one_test_moved_far(monkeypatch):
+    monkeypatch.setattr(search, "_RESTARTS", 0)
+    model = """
+mission_time: 3 yr
+components:
+  A: {rate: 7.1e-06, test_interval: 3 mo}
+  B: {rate: 3.8e-05, test_interval: 3 mo, test_duration: 2 h}
+  C: {rate: 5.4e-06, test_interval: 3 mo}
+  D: {rate: 3.4e-06, test_interval: 3 mo, test_coverage: 0.9}
+gates: {top: {and: [{or: [A, B]}, {or: [C, D]}]}}
+"""
+    keys = "of: top, minimize: max_probability, budget_per_year: 30, tests: {a: {components: [A], test_cost: 3}}"
+    # Differential evolution reaches 0.00517. Small steps alone end at 0.008, as B's last outage comes too late.
+    assert schedule(model, keys).after.max_probability < 0.006
+
+
+def test_a_peak_of_one_is_no_reason_to_test_less():
+    model = SERIES.replace("1e-8, test_interval: 1 yr", "1e-8, test_interval: 1 yr, test_duration: 2 h")
+    result = schedule(model, "of: top, minimize: max_probability")
+    assert result.after.mean_probability == result.before.mean_probability
+    assert "is kept" in result.notes[0] and "The peak is 1" in result.notes[1]
+
+
+def test_the_cheapest_schedule_stays_if_it_is_the_present_one():
+    result = schedule(SERIES, "of: top, minimize: cost, mean_probability_below: 1e-3, intervals: [1 mo, 1 yr]")
+    assert {(each.test_interval, each.first_test) for each in result.tests.values()} == {(8760, 8760)}
+
+
+def test_tests_that_cannot_be_moved_are_named():
+    model = SERIES.replace("B, C]}", "B, C, trip]}") + (
+        "safety_functions: {trip: {test_interval: 1 yr, repair_time: 8 h, stages: "
+        "{sensors: {voting: 1oo1, dangerous_rate: 1e-7}}}}"
+    )
+    note = schedule(model, "of: top, vary: offsets, keep: [C]").notes[0]
+    assert "neither moved nor costed" in note and "trip" in note and "'C'" not in note
+
+
 def test_tests_that_the_top_does_not_depend_on_stay():
     model = SERIES.replace("B, C]}", "B, {and: [C, fitted]}]}\nhouse_events: {fitted: false}")
     result = schedule(model, "of: top, vary: offsets")

@@ -138,6 +138,19 @@ def _planned(task: Task, timing: Timing, end: float) -> PlannedTest:
 def _caveats(schedule: Schedule, trials: Trials, plan: Plan, idle: Sequence[str]) -> Iterator[str]:
     if idle:
         yield f"{schedule.of!r} does not depend on {listing(idle, last='or')}, so those tests were left as they are."
+    retiming, kept = trials.retiming, set(schedule.keep or ())
+    periodic = [
+        trials.top.events[index] for index, (law, jumps) in retiming.fixed.items() if law.restored and len(jumps)
+    ]
+    if others := [repr(event.name) for event in periodic if not kept.intersection(event.components)]:
+        yield f"The tests behind {listing(others, 5)} are neither moved nor costed: only components' proof tests are."
+    if all(task.present == (timing,) for task, timing in zip(retiming.tasks, plan, strict=True)):
+        yield "No schedule was found that does better than the present one, so that is kept."
+    if trials.peak and trials.score(plan).value >= 1:
+        yield (
+            f"The peak is 1, as when a test takes out of service something that fails {schedule.of!r} by itself. "
+            "Go by the mean probability in that case."
+        )
     if trials.spent >= 1:
         yield (
             "The search used up its effort, so a somewhat better schedule may exist. Tying tests together or a "
@@ -145,7 +158,7 @@ def _caveats(schedule: Schedule, trials: Trials, plan: Plan, idle: Sequence[str]
         )
     if schedule.vary == "offsets":
         return
-    timed = [(task, timing.interval) for task, timing in zip(trials.retiming.tasks, plan, strict=True)]
+    timed = [(task, timing.interval) for task, timing in zip(retiming.tasks, plan, strict=True)]
     if bound := [repr(task.name) for task, at in timed if not task.listed and not task.shortest < at < task.longest]:
         yield f"The interval of {listing(bound)} stands at its min_interval or max_interval, given or by default."
     if rare := [repr(task.name) for task, at in timed if _FEW_TESTS * at > trials.end]:

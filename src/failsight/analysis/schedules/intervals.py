@@ -44,9 +44,9 @@ class Goal(NamedTuple):
     def best(self, *plans: Plan) -> Plan:
         return min(plans, key=self.rank)
 
-    def gains(self, new: Plan, old: Plan, share: float) -> bool:
+    def gains(self, new: Plan, old: Plan, share: float, *, tie_break: bool = True) -> bool:
         """Whether `new` is better by more than that share."""
-        for after, before in zip(self.rank(new), self.rank(old), strict=True):
+        for after, before in zip(self.rank(new)[: 2 + tie_break], self.rank(old), strict=False):
             if abs(after - before) > share * before:
                 return after < before
         return False

@@ -14,9 +14,11 @@ _STEPS = (2.0, 2**0.5, 2**0.25, 2**0.125, 2**0.0625, 2**0.03125)
 """The factors by which a free interval is tried longer and shorter."""
 _MOST_ROUNDS = 30
 _WORTH_A_ROUND = 5e-4
-_RESTARTS = 8
-# The shares of the effort after which a stage is not begun again.
-_RESTART_EFFORT, _SHARING_EFFORT, _STAGGERING_EFFORT = 0.08, 0.4, 0.7
+_WIDE_STEPS = (8.0, 4.0)
+_RESTARTS, _HOPELESS = 100, 1.5
+# The shares of the effort after which a stage is not begun again. A peak has far more local optima than a mean.
+_RESTART_EFFORT, _PEAK_RESTART_EFFORT, _SHARING_EFFORT, _STAGGERING_EFFORT = 0.1, 0.4, 0.4, 0.7
+_NO_GAIN = 1e-6
 _MOST_RESTAGGERED = 6
 
 
@@ -34,24 +36,34 @@ class Search:
             starts = [in_octaves(self.tasks, shared), shared, present]
         # Starts that differ only in their offsets are searched once.
         distinct = {tuple(each.interval for each in plan): plan for plan in map(self.goal.fitted, starts)}
-        return self._restarted(self.refined(self.goal.best(present, *map(self._settled, distinct.values()))))
+        best = self._restarted(self.refined(self.goal.best(present, *map(self._settled, distinct.values()))))
+        # Nobody moves tests for the sake of a tie-break.
+        return best if self.goal.gains(best, present, _NO_GAIN, tie_break=False) else present
 
     def _restarted(self, best: Plan) -> Plan:
         """Small problems leave effort over, which goes into starts that are scattered around the best plan."""
         chance = random.Random(self.trials.top.run.options.seed)
-        for _ in range(_RESTARTS):
-            if self.trials.spent >= _RESTART_EFFORT:
+        effort = _PEAK_RESTART_EFFORT if self.trials.peak else _RESTART_EFFORT
+        for attempt in range(_RESTARTS):
+            if self.trials.spent >= effort:
                 break
-            start = tuple(
-                phased(
-                    task.nearest(rounded(timing.interval * 2 ** chance.randint(-1, 2))),
-                    chance.random() if self.stagger else timing.phase,
-                )
-                for task, timing in zip(self.tasks, best, strict=True)
-            )
+            start = self._restaggered(self.goal.fitted(self._scattered(best, chance, alone=bool(attempt % 2))))
+            if self.goal.rank(start)[1] > _HOPELESS * self.goal.rank(best)[1]:
+                continue
             if self.goal.gains(found := self.refined(start), best, _WORTH_A_ROUND):
                 best = found
+        for step in _WIDE_STEPS if self._intervals_vary and self.goal.has_free_intervals else ():
+            if self.trials.spent < _STAGGERING_EFFORT and (found := self._exchanged(step, best)) != best:
+                best = self.refined(found)
         return best
+
+    def _scattered(self, plan: Plan, chance: random.Random, *, alone: bool) -> Plan:
+        """All tests moved a little, or one `alone` moved far."""
+        for place in [chance.randrange(len(plan))] if alone else range(len(plan)):
+            octaves = chance.choice((-2, -1, 1, 2, 3)) if alone else chance.randint(-1, 2)
+            interval = self.tasks[place].nearest(rounded(plan[place].interval * 2**octaves))
+            plan = with_timing(plan, place, phased(interval, chance.random() if self.stagger else plan[place].phase))
+        return plan
 
     def _allowed(self, task: Task) -> Timing:
         timing = task.present[0]
