@@ -38,7 +38,10 @@ def analyze(study: Inspection, run: Run) -> InspectionResult:
     comparison = _comparison(policies, periodic or usual, random or usual)
     own = "combined" if periodic and random else "periodic" if periodic else "random" if random else str(study.policy)
     around = [usual, random or usual, *optima]
-    rough = policies.errors[periodic, random] > _NOTABLE_ERROR
+    if (error := policies.errors[periodic, random]) > _GROSS_ERROR:
+        message = f"the unaided renewals within a gap of {periodic:g} h are too many to follow for a life this sharp"
+        raise study.refusal(f"{message}; give a shorter period, or policy: none", "policy")
+    rough = error > _NOTABLE_ERROR
     result = InspectionResult(
         kind="inspection",
         method="exact" if isinstance(study.policy, str) else "approximation" if rough else "numerical",

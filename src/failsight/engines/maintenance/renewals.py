@@ -18,8 +18,8 @@ from failsight.engines.budget import Budget
 from failsight.engines.markov.semi_markov_stay import Life
 from failsight.engines.quadrature import Array
 
-MOST_TRIES = 2000
-"""Of panels. Beyond the last, the chances are taken to have settled, and the error says how far they had not."""
+MOST_TRIES, _MOST_PIECES = 2000, 4_000_000
+"""Of panels, and in their integrals. The chances are then taken as settled; the error says how far they were not."""
 
 _DEGREE = 16
 _POINTS = chebyshev.chebpts2(_DEGREE + 1)
@@ -76,7 +76,8 @@ class Renewals:
         self._cycle = np.zeros((MOST_TRIES, _DEGREE + 1))
         self._last = _Panel(np.zeros((1, size - 2)), np.eye(1, size), 0.0)
         self._areas = np.zeros(size)
-        self._width, self._tries = _FIRST_PANEL * min(1.0, device.mean_life), 0
+        self._width = _FIRST_PANEL * min(1.0, device.mean_life)
+        self._tries = self._pieces = 0
         self._stops = [kink * count for kink in device.kinks for count in range(1, _KINKS_FORESEEN + 1)]
         self._limit = _limit(device)
         self._defects: list[float] = []
@@ -86,7 +87,9 @@ class Renewals:
 
     def reach(self, time: float) -> float:
         """Go on up to `time`. Returns an estimate of the relative error of the chances so far."""
-        while self.edges[-1] < time and self._tries < MOST_TRIES and self._unsettled() > _TOLERANCE:
+        while self.edges[-1] < time and self._unsettled() > _TOLERANCE:
+            if self._tries == MOST_TRIES or self._pieces > _MOST_PIECES:
+                break
             self.budget.tick()
             self._advance()
         defect = max(self._defects[: int(np.searchsorted(self.edges, time))])
@@ -175,6 +178,7 @@ class Renewals:
         of_cycle = self._panel_of(edges, middles)
         matters = np.abs(self._cycle[:count]).sum(axis=1) * widths > _LEAST_MASS
         point, piece = np.nonzero(matters[of_cycle] & (np.diff(cuts, axis=1) > 0))
+        self._pieces += len(piece)
         of_cycle, of_chances = of_cycle[point, piece], self._panel_of(edges, times[point] - middles[point, piece])
         lags, weights = gauss(cuts[point, piece], cuts[point, piece + 1])
         basis = _basis(lags - edges[of_cycle, None], widths[of_cycle, None])
