@@ -185,3 +185,24 @@ def test_spelling_keeps_the_value(expression):
 def test_overlong_text():
     with pytest.raises(QuantityError, match="longer than the limit"):
         parse("1+" * 100_000)
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [("1e-5 h^-1", 1e-5), ("2 yr^-1", 2 / 8760), ("10^-6 h^-1", 1e-6), ("2*10^3 FIT", 2e-6), ("10^1 d", 240)],
+)
+def test_a_power_and_a_unit_keep_apart(text, hours):
+    assert value_of(text) == close(hours)
+    assert value_of(spell(parse(text)._replace(text=""))) == close(hours)
+
+
+def test_other_powers_of_a_unit_need_brackets():
+    with pytest.raises(QuantityError, match="use brackets"):
+        parse("2 h^2")
+    assert value_of("(2 h)^2") == 4
+
+
+def test_a_bad_mission_time_hides_no_other_fault():
+    message = error_of("mission_time: 1 eon\n" + component("probability: 2"))
+    assert "'eon' is not a unit" in message
+    assert "outside 0..1" in message

@@ -73,7 +73,7 @@ class _Parser:
             else:
                 below.append(self.unit_as_divisor() or self.factor())
         top = call("mul", *above) if len(above) > 1 else above[0]
-        if len(below) == 1 and top == number(top.value) and below[0].dimension == 1 and below[0].name:
+        if len(below) == 1 and _is_bare(top) and below[0].dimension == 1 and below[0].name:
             # A rate such as 0.1/yr is one number.
             return below[0]._replace(value=top.value / below[0].value, dimension=-1)
         return call("div", top, *below) if below else top
@@ -86,19 +86,21 @@ class _Parser:
             return None
         return Expression("number", value=size, dimension=1, name=self.tokens.pop())
 
-    def factor(self) -> Expression:
+    def factor(self, *, is_exponent: bool = False) -> Expression:
         self.depth += 1
         if self.depth > MAX_NESTING:
             raise QuantityError(f"it nests deeper than the limit of {MAX_NESTING}")
         if symbol := self.take("-", "+"):
-            result = self.factor()
+            result = self.factor(is_exponent=is_exponent)
             if symbol == "-":
                 plain = result.operator == "number" and not result.name
                 result = result._replace(value=-result.value) if plain else call("neg", result)
         else:
             result = self.atom()
             if self.take("^", "**"):
-                result = call("pow", result, self.factor())
+                result = call("pow", result, self.factor(is_exponent=True))
+            # In 10^3 FIT the unit belongs to the power, not to its exponent.
+            result = result if is_exponent else self.with_unit(result)
         self.depth -= 1
         return result
 
@@ -107,9 +109,9 @@ class _Parser:
         if self.take("("):
             inner = self.comparison()
             self.close()
-            return self.with_unit(inner)
+            return inner
         if token[:1] in tuple("0123456789.") and token != ".":
-            return self.with_unit(_number(self.tokens.pop()))
+            return _number(self.tokens.pop())
         if token.startswith("`") and len(token) > 1:
             return Expression("parameter", name=self.tokens.pop()[1:-1])
         if not re.fullmatch(_WORD, token):
@@ -117,7 +119,7 @@ class _Parser:
         self.tokens.pop()
         if self.take("("):
             return self.function(token)
-        return _RESERVED.get(token) or self.with_unit(Expression("parameter", name=token))
+        return _RESERVED.get(token) or Expression("parameter", name=token)
 
     def with_unit(self, amount: Expression) -> Expression:
         word = self.tokens[-1]
@@ -127,7 +129,11 @@ class _Parser:
             hint = suggestion(word, [name for name in UNITS if len(name) > 1])
             raise QuantityError(f"{word!r} is not a unit{hint or '; use s, min, h, d, wk, mo, yr, FIT, FPMH or %'}")
         size, dimension = UNITS[self.tokens.pop().lower()]
-        if amount.operator != "number" or amount.dimension is not None or amount.name:
+        if self.take("^", "**"):
+            if dimension != 1 or self.factor(is_exponent=True) != number(-1):
+                raise QuantityError("a unit takes no power but that of a rate, as in 1e-5 h^-1; use brackets")
+            return number(amount.value / size, -1) if _is_bare(amount) else call("div", amount, number(size, 1))
+        if not _is_bare(amount):
             return call("mul", amount, number(size, dimension))
         # Dividing by a whole number rounds once, so that 30 min is exactly 0.5 h.
         return number(amount.value * size if size >= 1 else amount.value / round(1 / size), dimension)
@@ -146,6 +152,10 @@ class _Parser:
     def close(self) -> None:
         if not self.take(")"):
             raise self.unexpected() if self.tokens[-1] else QuantityError("a bracket is not closed")
+
+
+def _is_bare(expression: Expression) -> bool:
+    return expression == number(expression.value)
 
 
 def _number(token: str) -> Expression:

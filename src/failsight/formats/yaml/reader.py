@@ -1,6 +1,7 @@
 """Reads a YAML model file."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from failsight.formats.reading import Reading
 from failsight.formats.yaml.decoder import Decoder
@@ -48,14 +49,19 @@ def read_document(document: Node, path: str, reading: Reading) -> None:
 
 
 def _read_header(decoder: Decoder, given: dict[str, Node], reading: Reading) -> None:
-    header = {key: decoder.value(shape, given[key], key) for key, shape in HEADER.items() if key in given}
-    if header.get("failsight", FORMAT_VERSION) != FORMAT_VERSION:
-        message = f"this release reads format {FORMAT_VERSION}, not format {header['failsight']}; upgrade Failsight"
+    def value(key: str) -> Any:
+        found = decoder.value(HEADER[key], given[key], key)
+        return (found,) if key in ("top", "include") and isinstance(found, str) else found
+
+    if "failsight" in given and (version := value("failsight")) != FORMAT_VERSION:
+        message = f"this release reads format {FORMAT_VERSION}, not format {version}; upgrade Failsight"
         raise decoder.fault(given["failsight"], message)
-    names = {key: (value,) if isinstance(value, str) else value for key, value in header.items()}
-    for key in header.keys() & {"title", "mission_time", "top"}:
-        reading.set_header(key, (names if key == "top" else header)[key], Source(decoder.path, given[key].line))
-    for name in names.get("include", ()):
+    for key in filter(given.__contains__, ("title", "mission_time", "top")):
+        try:
+            reading.set_header(key, value(key), Source(decoder.path, given[key].line))
+        except ModelError as error:
+            reading.errors += error.problems
+    for name in value("include") if "include" in given else ():
         source = Source(decoder.path, given["include"].line)
         reading.include(reading.beside(source, name), source)
 

@@ -54,7 +54,7 @@ def plain(value: object) -> Any:
 
 def _spec(spec: Spec) -> Any:
     kind = type(spec)
-    fields = sorted(keys_of(kind), key=lambda field: field == "label")
+    fields = sorted(keys_of(kind), key=lambda field: (field == "label") - (field == "of"))
     stated = [field for field in fields if getattr(spec, field) not in (None, getattr(kind, field, None))]
     keys = {field.rstrip("_"): plain(getattr(spec, field)) for field in stated}
     if stated == [kind.shorthand] and not isinstance(only := next(iter(keys.values())), dict):
