@@ -169,3 +169,60 @@ def test_a_system_that_may_last_for_ever():
 @pytest.mark.parametrize(("probability", "level"), [(1e-6, 4), (1e-5, 4), (1e-4, 3), (9.9e-3, 2), (1e-2, 1), (0.1, 0)])
 def test_sil_bands_include_their_lower_end(probability, level):
     assert alone({"probability": probability}).sil == level
+
+
+@pytest.mark.parametrize("shape", [0.02, 0.3, 1e5])
+def test_very_flat_and_very_sharp_lives(shape):
+    result = alone({"weibull": {"shape": shape, "scale": 1000, "location": 1500}}, only="curve,mttf")
+    with mpmath.workdps(40):
+        first, second = (mpmath.gamma(1 + power / mpmath.mpf(shape)) for power in (1, 2))
+        assert result.mttf == close(float(1500 + 1000 * first))
+        assert result.life_sd == close(float(1000 * mpmath.sqrt(second - first**2)))
+        assert result.mean_probability == close(float(0.4 * (1 - mpmath.gammainc(1 / shape, 0, 1) / shape)), 1e-8)
+    assert result.mean_frequency == close(-math.expm1(-1) / 2500)
+
+
+def test_a_step_next_to_a_panel_edge_is_seen():
+    result = alone({"lognormal": {"median": 1023, "sigma": 1e-3}}, only="mttf")
+    assert result.mttf == close(1023 * math.exp(5e-7))
+    assert result.life_sd == close(1023 * math.exp(5e-7) * math.sqrt(math.expm1(1e-6)))
+
+
+def test_a_very_wide_life_is_not_taken_for_an_endless_one():
+    with pytest.warns(UserWarning, match="left out"):
+        assert alone({"lognormal": {"median": 1000, "sigma": 20}}, only="mttf").mttf is None
+
+
+def pair(first, second, gate, **options):
+    return results_of(f"components: {{A: {first}, B: {second}}}\ngates: {{top: {gate}}}", **options)["top"]
+
+
+def test_mttf_with_rates_many_decades_apart():
+    result = pair("{rate: 1e-6, on_demand: 0.3}", "{rate: 0.3}", "{and: [A, B]}")
+    assert result.mttf == close(0.7e6 + 1 / 0.3 - 0.7 / (0.3 + 1e-6))
+
+
+def test_a_transient_that_outlasts_the_first_jump():
+    result = pair("{rate: 1e-3, repair_time: 2}", "{rate: 0, test_interval: 1 yr, first_test: 1}", "{or: [A, B]}")
+    assert result.mean_probability == close(1e-3 / 0.501 * (1 - 1 / 0.501 / 8760))
+
+
+def test_failure_soon_after_each_test():
+    result = alone({"rate": 10, "test_interval": 1250})
+    assert (result.mean_probability, result.mean_frequency) == (close(1 - 0.1 / 1250), close(1 / 1250))
+
+
+def test_the_highest_of_several_humps_is_found():
+    # B and not C makes a hump of the same height after each test, and A lifts each a little above the last.
+    text = """
+        mission_time: 3900
+        components:
+          A: {rate: 1e-9}
+          B: {rate: 7e-3, test_interval: 1000, first_test: 637}
+          C: {rate: 3e-3, test_interval: 1000, first_test: 637}
+          D: {rate: 0, test_interval: 1 yr, first_test: 3700}
+        gates: {top: {or: [A, D, {and: [B, {not: C}]}]}}
+    """
+    times = np.linspace(3637, 3900, 200_001)
+    hump = -np.expm1(-7e-3 * (times - 3637)) * np.exp(-3e-3 * (times - 3637))
+    assert results_of(text)["top"].max_probability == close((hump - (1 - hump) * np.expm1(-1e-9 * times)).max())

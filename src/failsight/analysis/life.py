@@ -50,11 +50,13 @@ def _moments(top: Top, law_of: Callable[[BasicEvent], Law | None]) -> tuple[floa
 
     table = LawTable(laws)
 
-    def survival(times: Array) -> Array:
+    def chances(times: Array) -> tuple[Array, Array]:
         top.run.budget.tick(f"Integrating the life of {top.name}")
-        return np.concatenate([top.diagram.probabilities(*table.at(run))[1][top.root] for run in table.batches(times)])
+        pairs = [top.diagram.probabilities(*table.at(batch)) for batch in table.batches(times)]
+        ended, alive = (np.concatenate([pair[side][top.root] for pair in pairs]) for side in (0, 1))
+        return ended, alive
 
     try:
-        return life_moments(survival, {kink for law in top.laws for kink in law.jumps(math.inf)}, top.noise)
+        return life_moments(chances, {kink for law in top.laws for kink in law.jumps(math.inf)}, top.noise)
     except DivergenceError:
         return None

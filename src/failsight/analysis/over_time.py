@@ -141,11 +141,22 @@ def _add_survival(timeline: Timeline, result: GateResult, age: float) -> GateRes
     return result.replace(survival=Survival(age=age, **chances))
 
 
+def _mean_frequency(timeline: Timeline, curve: Curve) -> float | None:
+    top = timeline.top
+    steps = "states" in top.solution.lowered.features or any(law.leaps for law in top.laws)
+    if top.irreversible and timeline.end and not steps and not top.noise:
+        # It fails once at most. The rise of Q also counts early failures whose density is too steep to integrate.
+        first, last = curve.probability[[0, -1]].tolist()
+        if last - first > 1e-4 * last:
+            return float(last - first) / timeline.end
+    return float(timeline.integral.totals[1]) if timeline.integral.converged[1] else None
+
+
 def _add_frequency_figures(timeline: Timeline, result: GateResult, curve: Curve) -> GateResult:
     top = timeline.top
-    if not timeline.integral.converged[1]:
+    mean_frequency = _mean_frequency(timeline, curve)
+    if mean_frequency is None:
         return result.noting("The mean frequency was left out: its integral did not converge.")
-    mean_frequency = float(timeline.integral.totals[1])
     result = result.replace(mean_frequency=mean_frequency, sil_high_demand=high_demand_band(mean_frequency))
     if any(law.constant and law.at(0.0)[0] > 0 for law in top.laws):
         result = result.noting("Events with a fixed probability are states, not occurrences: they add no frequency.")

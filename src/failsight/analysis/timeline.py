@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from failsight.analysis.frequency import Frequency
 from failsight.analysis.solution import Chances, Top
@@ -14,7 +15,7 @@ from failsight.lowering.laws.table import jumps_of
 from failsight.model.maths import SAME_INSTANT
 from failsight.model.problems import refusal
 
-_ZOOMS, _POINTS_PER_ZOOM = 5, 17
+_ZOOMS, _POINTS_PER_ZOOM, _MOST_HUMPS = 5, 17, 1000
 
 
 def just_after(times: Array) -> Array:
@@ -59,12 +60,13 @@ class Timeline:
 
         if self.end == 0:
             return Integral(np.zeros(1), np.ones(1), integrands(np.zeros(1)), np.ones(2, dtype=bool))
-        integral = integrate(integrands, self._edges(), self.top.noise)
+        integral = integrate(integrands, self._edges(), self.top.noise, steep=True)
         return integral._replace(weights=integral.weights / self.end)
 
     def _edges(self) -> Array:
         pieces = np.unique(np.concatenate([[0.0], self.jumps, [self.end]]))
-        edges = [pieces, graded(0.0, pieces[1], pieces[1] * 1e-9)]
+        # What starts at time 0 may settle long after the first jump.
+        edges = [pieces, self.end * graded(0.0, 1.0, 1e-9)]
         settling = min((law.settling for law in self.top.laws), default=math.inf)
         if (longest := np.diff(pieces).max()) > settling:
             steps = pieces[:-1, None] + graded(0.0, longest, max(4 * settling, longest * 1e-9))
@@ -88,16 +90,28 @@ class Timeline:
         """The highest Q, and when it is reached. A value just before a jump counts."""
         times, values = self.samples
         highest, when = float(values.max()), float(times[np.argmax(values >= values.max() * (1 - 1e-13))])
+        places = np.append(self._humps(highest), values.argmax())
+        low, high = times[np.maximum(places - 1, 0)], times[np.minimum(places + 1, len(times) - 1)]
         for _ in range(_ZOOMS):
-            place = int(values.argmax())
-            times = np.linspace(times[max(place - 1, 0)], times[min(place + 1, len(times) - 1)], _POINTS_PER_ZOOM)
-            values = self.at(times)[0]
-            if values.max() <= highest * (1 + 1e-11):
-                if not 0 < values.argmax() < len(times) - 1:
-                    break
-            else:
-                highest, when = float(values.max()), float(times[values.argmax()])
+            times = np.linspace(low, high, _POINTS_PER_ZOOM, axis=1)
+            values = self.at(times.ravel())[0].reshape(times.shape)
+            places = values.argmax(axis=1)
+            if values.max() > highest * (1 + 1e-11):
+                highest, when = float(values.max()), float(times.flat[values.argmax()])
+            elif np.isin(places, (0, _POINTS_PER_ZOOM - 1)).all():
+                break
+            rows = np.arange(len(places))
+            low, high = (times[rows, np.clip(places + step, 0, _POINTS_PER_ZOOM - 1)] for step in (-1, 1))
         return highest, float(f"{when:.11g}")
+
+    def _humps(self, highest: float) -> NDArray[np.intp]:
+        """The samples at smooth maxima, whose true tops may lie above `highest`."""
+        times, values = self.samples
+        before, here, after = values[:-2], values[1:-1], values[2:]
+        reach = here + 2 * (here - np.minimum(before, after))
+        places = np.flatnonzero((here >= np.maximum(before, after)) & (reach > highest * (1 + 1e-10))) + 1
+        places = places[np.isin(times[places], self.integral.nodes)]
+        return places[np.argsort(values[places], kind="stable")[-_MOST_HUMPS:]]
 
     def weighted_chances(self) -> Iterator[tuple[float, Chances]]:
         """The variables' chances at each node of the quadrature, with its weight in a mean over the mission."""

@@ -16,9 +16,14 @@ Array = NDArray[np.float64]
 
 ORDER = 10
 _NODES, _WEIGHTS = legendre.leggauss(ORDER)
+_COEFFICIENTS = legendre.legvander(_NODES, ORDER - 1) * _WEIGHTS[:, None] * (np.arange(ORDER) + 0.5)
 # The last two Legendre coefficients show how well a panel is resolved. The rule is exact to twice their degree,
 # so for a smooth function its error is about their square.
-_TAIL = legendre.legvander(_NODES, ORDER - 1)[:, -2:] * _WEIGHTS[:, None] * (np.arange(ORDER - 2, ORDER) + 0.5)
+_TAIL = _COEFFICIENTS[:, -2:]
+# Between a panel's outermost node and its edge lies this much of its half-width, where a steep step could hide.
+_MARGIN = 1 - _NODES[-1]
+# Jumps that lie closer together than this, relatively, may have been given as one edge.
+_CLEAR_OF_EDGE = 2e-11
 _RESOLVED, _NEGLIGIBLE, _ACCEPTABLE = 1e-8, 1e-12, 1e-6
 _MAX_ROUNDS = 400
 
@@ -36,11 +41,14 @@ class Integral(NamedTuple):
         return np.asarray((self.values * self.weights).sum(axis=1))
 
 
-def integrate(integrands: Callable[[Array], Array], edges: Array, noise: float = 0.0) -> Integral:
+def integrate(
+    integrands: Callable[[Array], Array], edges: Array, noise: float = 0.0, *, steep: bool = False
+) -> Integral:
     """Integrate from the first of `edges` to the last. The functions may jump at edges, and are never asked there.
 
     `integrands` gives one row of values for each function. Each is integrated to about ten digits, or as far
-    as the relative `noise` in those values allows.
+    as the relative `noise` in those values allows. With `steep`, the first function is bounded but may step however
+    steeply, so it is also tried close to the edges of each panel.
     """
     resolved, negligible = max(_RESOLVED, noise), max(_NEGLIGIBLE, noise / 10)
     acceptable = max(_ACCEPTABLE, 100 * noise)
@@ -51,9 +59,8 @@ def integrate(integrands: Callable[[Array], Array], edges: Array, noise: float =
     for rounds_left in range(_MAX_ROUNDS, -1, -1):
         half = (high - low) / 2
         nodes = (low + half)[:, None] + half[:, None] * _NODES
-        values = np.atleast_2d(integrands(nodes.ravel())).reshape(-1, len(low), ORDER)
+        values, errors = _sampled(integrands, nodes, high, half, steep=steep)
         sizes = np.abs(values) @ _WEIGHTS * half
-        errors = np.abs(values @ _TAIL).sum(axis=2) * half
         totals = settled + sizes.sum(axis=1, keepdims=True)
         split = (errors > np.maximum(resolved * sizes, negligible * totals + 1e-300)).any(axis=0)
         split &= half > 1e-13 * np.abs(high)
@@ -73,6 +80,24 @@ def integrate(integrands: Callable[[Array], Array], edges: Array, noise: float =
     return Integral(all_nodes[order], weights[order], all_values[:, order], (doubt <= acceptable * settled)[:, 0])
 
 
+def _sampled(
+    integrands: Callable[[Array], Array], nodes: Array, high: Array, half: Array, *, steep: bool
+) -> tuple[Array, Array]:
+    """The values at each panel's nodes, and a bound on each panel's error."""
+    if steep:
+        inset = np.minimum(_CLEAR_OF_EDGE * np.abs(high) / np.maximum(half, 1e-300), _MARGIN)
+        nodes = np.column_stack([high - half * (2 - inset), nodes, high - half * inset])
+    values = np.atleast_2d(integrands(nodes.ravel())).reshape(-1, *nodes.shape)
+    inner = values[:, :, 1:-1] if steep else values
+    errors = np.abs(inner @ _TAIL).sum(axis=2)
+    if steep:
+        coefficients = (inner[0] @ _COEFFICIENTS).T
+        for place, side in ((0, -1), (-1, 1)):
+            expected = legendre.legval(side * (1 - inset), coefficients, tensor=False)
+            errors[0] += _MARGIN * np.abs(values[0, :, place] - expected)
+    return inner, errors * half
+
+
 def graded(start: float, end: float, finest: float) -> Array:
     """Edges that close in on `start`, down to `finest`, so that a fast transient there cannot go unseen."""
     steps = max(0, math.ceil(math.log((end - start) / finest, 8)))
@@ -84,23 +109,30 @@ class DivergenceError(ArithmeticError):
 
 
 def life_moments(
-    survival: Callable[[Array], Array], kinks: Iterable[float] = (), noise: float = 0.0
+    chances: Callable[[Array], tuple[Array, Array]], kinks: Iterable[float] = (), noise: float = 0.0
 ) -> tuple[float, float]:
-    """The mean and the standard deviation of a life, from a survival function that falls to 0."""
-    ladder = _ladder(survival)
+    """The mean and the standard deviation of a life, from its distribution and its survival, which falls to 0."""
+    ladder = _ladder(lambda times: chances(times)[1])
     if not len(ladder):
         return 0.0, 0.0
     edges = np.unique(np.concatenate([[0.0], ladder, [kink for kink in kinks if kink < ladder[-1]]]))
 
-    def both(times: Array) -> Array:
-        alive = survival(times)
-        return np.array([alive, 2 * times * alive])
+    def about(centre: float) -> tuple[float, float]:
+        """The means of the life's distance from `centre`, and of that distance's square."""
 
-    integral = integrate(both, edges, noise)
-    if not integral.converged.all():
-        raise DivergenceError
-    mean = float(integral.totals[0])
-    return mean, math.sqrt(max(0.0, integral.totals[1] - mean * mean))
+        def both(times: Array) -> Array:
+            beyond = np.where(times < centre, *chances(times))
+            return np.array([beyond, 2 * np.abs(times - centre) * beyond])
+
+        integral = integrate(both, np.union1d(edges, [centre]), noise, steep=True)
+        if not integral.converged.all():
+            raise DivergenceError
+        return float(integral.totals[0]), float(integral.totals[1])
+
+    mean, square = about(0.0)
+    variance = square - mean * mean
+    # For a narrow life that difference keeps few digits.
+    return mean, math.sqrt(variance if variance > 0.01 * square else about(mean)[1])
 
 
 def _ladder(survival: Callable[[Array], Array]) -> Array:

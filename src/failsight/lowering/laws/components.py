@@ -29,6 +29,9 @@ class InSeries(Law):
     def jumps(self, horizon: float) -> Sequence[float]:
         return [*self.first.jumps(horizon), *self.second.jumps(horizon)]
 
+    def final(self) -> Pair:
+        return series(self.first.final(), self.second.final())
+
 
 class Monitored(Law):
     """Each failure shows at once and is repaired in an exponential time."""

@@ -30,6 +30,9 @@ class LifeLaw(Law):
     def frequency(self, time: Numbers) -> Numbers:
         return self.density(time)
 
+    def final(self) -> Pair:
+        return (0.0, 1.0) if self.constant else (1.0, 0.0)
+
 
 class Exponential(LifeLaw):
     stackable = True
@@ -105,7 +108,7 @@ class Bathtub(LifeLaw):
     def mean(self) -> float:
         from failsight.engines.quadrature import life_moments
 
-        return life_moments(self.survival, self.jumps(math.inf))[0]
+        return life_moments(self.at, self.jumps(math.inf))[0]
 
     def at(self, time: Numbers) -> Pair:
         return decay(sum(cause.exposure(time) for cause in self.causes))
