@@ -1,4 +1,5 @@
 import itertools
+import json
 import math
 import random
 import warnings
@@ -97,3 +98,17 @@ def test_blocks_and_gates_use_each_other():
     results = results_of(text)
     assert list(results) == ["whole"]
     assert results["whole"].mttf == close(1000 * (1 + 1 / 2 + 1 / 3))
+
+
+def network_result(links, between):
+    rows = [[str(start), str(end), f"link{place}"] for place, (start, end) in enumerate(links)]
+    model = {
+        "components": {row[2]: {"probability": 0.9} for row in rows},
+        "blocks": {"top": {"network": rows, "between": between}},
+    }
+    return results_of(json.dumps(model), only="probability", node_limit=200_000)["top"]
+
+
+def test_many_routes_side_by_side_between_two_hubs():
+    links = [("in", "a"), ("b", "out"), *((hub, relay) for relay in range(400) for hub in "ab")]
+    assert network_result(links, ["in", "out"]).probability == close(1 - 0.01 * (1 - 0.99**400))

@@ -5,6 +5,7 @@ few nodes joined at once, so the circuit is small, and the same sweep is a good 
 """
 
 from failsight.engines.boolean.circuit import FALSE, TRUE, Circuit
+from failsight.engines.sweep import narrowest_sweep
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.logic import Formula
 from failsight.model.networks import Link, Network
@@ -17,8 +18,7 @@ def lower(formula: Formula, logic: Logic) -> Signal:
     network = formula.detail
     assert isinstance(network, Network)
     source, destination = network.between
-    order = _sweep(network)
-    place = {node: index for index, node in enumerate(order)}
+    place, order = _sweep(network)
     links = [link for link in network.links() if link.start in place and link.end in place and link.start != link.end]
     _make_variables(network, links, place, logic)
 
@@ -42,29 +42,26 @@ def lower(formula: Formula, logic: Logic) -> Signal:
 
 
 def _make_variables(network: Network, links: list[Link], place: dict[str, int], logic: Logic) -> None:
-    members = [(sorted((place[link.start], place[link.end])), link.member) for link in links if link.member]
-    members += [([place[node]] * 2, member) for node, member in network.nodes.items() if node in place]
+    # A link is met when the later of its ends comes into play.
+    members = [
+        (sorted((place[link.start], place[link.end]), reverse=True), link.member) for link in links if link.member
+    ]
+    members += [([place[node]], member) for node, member in network.nodes.items() if node in place]
     for _, member in sorted(members, key=lambda entry: entry[0]):
         logic.signal(member)
     logic.lowered.ordered = True
 
 
-def _sweep(network: Network) -> list[str]:
-    """The nodes that the source can reach, each next one chosen to bring the fewest new ones into play."""
-    nearness = {node: index for index, node in enumerate(network.reachable())}
-    neighbours: dict[str, set[str]] = {node: set() for node in nearness}
+def _sweep(network: Network) -> tuple[dict[str, int], list[str]]:
+    """The step at which each node that the source reaches comes into play, and the order in which they leave it."""
+    index = {node: number for number, node in enumerate(network.reachable())}
+    neighbours: list[dict[int, None]] = [{} for _ in index]
     for start, end, *_ in network.links():
-        if start in nearness and end in nearness:
-            neighbours[start].add(end)
-            neighbours[end].add(start)
-    order: list[str] = []
-    front, met = {network.between[0]}, {network.between[0]}
-    while front:
-        node = min(front, key=lambda each: (len(neighbours[each] - met), nearness[each]))
-        order.append(node)
-        front = (front - {node}) | (neighbours[node] - met)
-        met |= neighbours[node]
-    return order
+        if start in index and end in index and start != end:
+            neighbours[index[start]][index[end]] = neighbours[index[end]][index[start]] = None
+    enters, leaves = narrowest_sweep(list(map(list, neighbours)), [index[node] for node in network.between])
+    order = sorted(index, key=lambda node: (leaves[index[node]], len(neighbours[index[node]])))
+    return dict(zip(index, enters, strict=True)), order
 
 
 class _Routes:
