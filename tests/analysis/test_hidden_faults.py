@@ -144,6 +144,21 @@ def test_a_block_diagram_gives_what_its_stages_give():
         assert ours.tolerated_failures == theirs.tolerated_failures
 
 
+@pytest.mark.parametrize(
+    ("structure", "tolerated"),
+    [
+        ("stages: 4, width: 30", 29),
+        ("block: net", 29),
+        ("trunks: 30, traffic: 0", 29),
+        ("stages: 4, width: 30, load: 0.01", None),
+        ("trunks: 30, traffic: 0.1", None),
+    ],
+)
+def test_a_floor_of_one_allows_no_loss_however_rare(structure, tolerated):
+    blocks = "components: {e: {}}\nblocks:\n  stage: {parallel: [e], copies: 30}\n  net: {series: [stage], copies: 4}"
+    assert study(f"{USUAL}, structure: {{{structure}}}, min_efficiency: 1", blocks).tolerated_failures == tolerated
+
+
 def test_a_measured_table_is_interpolated():
     result = study(f"{USUAL}, structure: {{table: {{0: 1, 10: 0, 4: 0.9}}}}, min_efficiency: 0.94")
     assert result.efficiency_by_failed[:6] == close([1, 0.975, 0.95, 0.925, 0.9, 0.75])

@@ -57,7 +57,7 @@ def test_a_bridge_against_enumeration(load):
     failed = [circuit.variable() for _ in range(5)]
     works = circuit.any_of(circuit.all_of(-failed[each] for each in path) for path in paths)
     expected = enumerated(5, lambda free: any(path <= free for path in paths), load)
-    assert service.loaded(service.idle(circuit, works, Budget()), load) == close(expected, 1e-12)
+    assert service.loaded(service.idle(circuit, works, Budget())[0], load) == close(expected, 1e-12)
 
 
 def test_tolerated_stops_at_the_first_shortfall():

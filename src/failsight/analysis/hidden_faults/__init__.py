@@ -101,9 +101,13 @@ def _add_floor(result: HiddenFaultsResult, study: HiddenFaults, run: Run) -> Hid
         return result
     least = run.values.number(study.min_efficiency)
     result = result.replace(min_efficiency=least)
-    most = service.tolerated(np.array(by_failed), least)
+    if result.by_load is None:
+        most = service.tolerated(np.array(by_failed), least)
+    else:
+        most = next(each.tolerated_failures for each in result.by_load if each.load == result.load)
     if most is None:
-        why = f"no upkeep can hold an efficiency of {least:.10g}: with no fault at all it is only {by_failed[0]:.10g}"
+        best = f"it is only {by_failed[0]:.10g}" if by_failed[0] < 1 - 1e-10 else "some calls are lost"
+        why = f"no upkeep can hold an efficiency of {least:.10g}: with no fault at all {best}"
         result = result.replace(required_discovery_rate=math.inf, longest_discovery_time=0.0)
         return _impossible(result, study, run, "min_efficiency", why)
     size = len(by_failed) - 1

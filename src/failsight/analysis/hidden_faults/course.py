@@ -77,7 +77,7 @@ class Mission:
         if len(held) > MAX_CAMPAIGNS:
             raise study.refusal(
                 f"more than the limit of {MAX_CAMPAIGNS:,} campaigns fall in the mission, the last of them "
-                f"{held[-1].time - held[-2].time:.3g} h apart: each lifts the sound share too little above {floor:.6g}",
+                f"{held[-1].time - held[-2].time:.3g} h apart; give a better campaign or a shorter mission",
                 "campaign_efficiency",
             )
         result = Campaigns(

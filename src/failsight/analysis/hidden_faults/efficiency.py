@@ -27,11 +27,15 @@ def by_load(study: HiddenFaults, structure: Stages | Trunks | BlockDiagram, run:
     number = run.values.number
     efficiency: Callable[[float], Array]
     if isinstance(structure, Stages):
-        efficiency = partial(service.staged, int(number(structure.stages)), int(number(structure.width)))
+        lossless = int(number(structure.width)) - 1
+        efficiency = partial(service.staged, int(number(structure.stages)), lossless + 1)
     elif isinstance(structure, Trunks):
-        efficiency = partial(service.trunk_group, int(number(structure.trunks)))
+        lossless = int(number(structure.trunks)) - 1
+        efficiency = partial(service.trunk_group, lossless + 1)
     else:
-        efficiency = partial(service.loaded, _idle_block(study, structure.block, run))
+        passing, lost = _idle_block(study, structure.block, run)
+        lossless = int(np.append(lost > 0, True).argmax()) - 1
+        efficiency = partial(service.loaded, passing)
     own = number(structure.traffic) if isinstance(structure, Trunks) else number(structure.load, 0.0)
     if structure.other_loads is None:
         others = [load for load in (own / 2, own * 2) if load < 1 or isinstance(structure, Trunks)]
@@ -42,11 +46,14 @@ def by_load(study: HiddenFaults, structure: Stages | Trunks | BlockDiagram, run:
         run.budget.tick()
         values = efficiency(load)
         most = None if study.min_efficiency is None else service.tolerated(values, number(study.min_efficiency))
+        # Rounding hides a rare loss, so a floor of 1 goes by the faults that lose no call without load.
+        if most is not None and number(study.min_efficiency, 0.0) == 1 and lossless < len(values) - 1:
+            most = None if load or lossless < 0 else lossless
         rows.append(AtLoad(load=load, tolerated_failures=most, efficiency_by_failed=tuple(values.tolist())))
     return rows
 
 
-def _idle_block(study: HiddenFaults, name: str, run: Run) -> Array:
+def _idle_block(study: HiddenFaults, name: str, run: Run) -> tuple[Array, Array]:
     for element in run.model.below([name]):
         if element.name in run.model.couplings:
             binder = run.model.couplings[element.name][0]

@@ -69,20 +69,23 @@ def trunk_group(trunks: int, traffic: float) -> Array:
     return np.array(passing[::-1])
 
 
-def idle(circuit: Circuit, works: int, budget: Budget) -> Array:
-    """For any logic without load. The elements are the circuit's variables, and gates are added to it."""
+def idle(circuit: Circuit, works: int, budget: Budget) -> tuple[Array, Array]:
+    """For any logic without load, and beside it the chance of a loss.
+
+    The elements are the circuit's variables, and gates are added to it.
+    """
     size = len(circuit.variables)
     # reached[k]: at least k of the variables so far are true. All counts share these gates and their nodes.
     reached = [circuit.at_least(count, []) for count in range(size + 2)]
     for variable in reversed(circuit.variables):
         reached[1:] = [circuit.choice(variable, fewer, same) for fewer, same in pairwise(reached)]
-    roots = [circuit.all_of([works, reached[count], -reached[count + 1]]) for count in range(size + 1)]
+    exactly = [circuit.all_of([reached[count], -reached[count + 1]]) for count in range(size + 1)]
+    roots = [circuit.all_of([outcome, each]) for outcome in (works, -works) for each in exactly]
     # Given the count, all placements are equally likely at any chance; this one keeps the count itself likely.
-    chances = np.arange(size + 1) / size
-    failed = np.tile(chances, (size, 1))
-    joint = solve(circuit, roots, budget=budget, ordered=True).probabilities(failed, 1 - failed)[0].diagonal()
-    counted = np.array([_binomial(size, chance)[count] for count, chance in enumerate(chances)])
-    return np.asarray(np.minimum(joint / counted, 1.0))
+    failed = np.tile(np.arange(size + 1) / size, (size, 1))
+    joint = solve(circuit, roots, budget=budget, ordered=True).probabilities(failed, 1 - failed)[0]
+    passing, lost = (half.diagonal() for half in np.split(joint, 2))
+    return passing / (passing + lost), lost / (passing + lost)
 
 
 def loaded(without_load: Array, load: float) -> Array:
