@@ -60,7 +60,8 @@ class Run:
 
     def asked_for(self, part: str) -> bool:
         """Whether --only names the part, so that it is to be worked out even if that is very costly."""
-        return part in (self.options.only or ())
+        only = self.options.only or ()
+        return part in only and "all" not in only
 
     def warn(self, source: Source | None, message: str) -> None:
         self.warnings[Problem(source, message)] = None

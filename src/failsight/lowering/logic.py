@@ -154,6 +154,9 @@ class Logic:
     def _inputs(self, name: str) -> Iterable[str]:
         if name in self._claims:
             return ()
+        if first := self.model.lowered_first.get(name):
+            self.lowered.ordered = True
+            return (*first, *self.model.named[name].inputs())
         gate = self.model.gates.get(name)
         return self.model.named[name].inputs() if gate is None else _direct_inputs(gate.formula)
 
