@@ -4,6 +4,7 @@
 #include <cmath>
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace failsight::markov {
 
@@ -13,6 +14,7 @@ constexpr double kInfinity = std::numeric_limits<double>::infinity();
 constexpr double kNegligible = 1e-280;
 constexpr State kAlwaysEliminate = 300;
 constexpr std::size_t kFirstSweeps = 300;
+constexpr std::size_t kStint = 100;
 constexpr std::size_t kUndampedSweeps = 40;
 constexpr double kMostSweptTransitions = 5e10;
 constexpr double kMostSweeps = 2e5;
@@ -52,6 +54,7 @@ Excursion excursion(const Graph& graph, State hub, const Mask& is_hub, std::size
   for (State state = 0; state < size; ++state)
     if (!is_hub[state]) term[state] = (next[state] + in.dot(state, term.data())) / graph.exit[state];
   sum[hub] = 1;
+  double gap = kInfinity;
   for (std::size_t sweep = 0; sweep < sweeps; ++sweep) {
     effort.poll("balancing the chain, sweep", sweep);
     next = term;
@@ -77,6 +80,11 @@ Excursion excursion(const Graph& graph, State hub, const Mask& is_hub, std::size
     for (State state = 0; state < size; ++state) sum[state] += step * term[state];
     if (closed) return {std::move(sum), std::nullopt};
     for (State state = 0; state < size; ++state) term[state] = (1 - step) * term[state] + step * next[state];
+    if (sweep % kStint == kStint - 1) {
+      // While the bounds close steadily, going on costs less than any other way.
+      const double before = std::exchange(gap, (high - low) * std::accumulate(term.begin(), term.end(), 0.0));
+      if (gap < 0.1 * before) sweeps = std::max(sweeps, sweep + 1 + kStint);
+    }
   }
   for (State state = 0; state < size; ++state) term[state] *= graph.exit[state];
   return {{}, static_cast<State>(std::max_element(term.begin(), term.end()) - term.begin())};

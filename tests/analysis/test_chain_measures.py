@@ -239,3 +239,9 @@ def test_repairs_of_parts_that_fail_the_top_alone_need_no_joint_chain(formula, s
 def test_a_repaired_part_that_does_not_fail_the_top_alone_needs_the_joint_chain():
     result = results_of(WORN_AND_RESTORED + "gates: {g: {and: [repaired, worn]}}", top="g")["g"]
     assert result.mttf is result.unreliability is None
+
+
+def test_a_note_explains_why_tests_make_the_steady_frequency_exceed_the_mean():
+    result = results_of(repairable(2, 2, "rate: 1e-5, test_interval: 100, test_duration: 1"))["top"]
+    assert result.steady.frequency > 100 * result.mean_frequency
+    assert any("count failures at fixed instants too" in note for note in result.notes)

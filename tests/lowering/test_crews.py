@@ -272,3 +272,19 @@ def test_barriers_may_share_a_standby_group():
     sequences = results_of(BASE + text + TWO_BARRIERS, top="leak")["leak"].sequences
     assert sequences["lost"].probability == close(1 - 1.4 * np.exp(-0.4))
     assert sequences["caught"].probability == 0
+
+
+def test_a_crew_of_any_size_leaves_its_components_independent():
+    assert results_of(pumps(3, 3, ", size: 1e300"))["down"].steady.unavailability == close(101**-3)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        pumps(2, 2).replace("repair_time: 10", "repair_time: 5e-324"),
+        "standby: {s: {units: 3, needs: 2, rate: 1e308}}",
+        "chains: {c: {initial: a, down: [b], transitions: [[a, b, 1e308], [a, b, 1e308]]}}",
+    ],
+)
+def test_rates_beyond_the_range_of_numbers_are_refused(text):
+    assert "a rate above 1e+200 per hour" in error_of(text)

@@ -120,8 +120,8 @@ def add(top: Top, result: GateResult) -> GateResult:
         result = resolve("analysis.chain_figures:add")(subject.own, top, result)
     elif top.restored and "chain" in top.solution.lowered.features:
         result = _without_false_repairs(top, result)
-    if subject.own is None and top.is_chain and top.laws[0].leaps and result.mean_frequency is not None:
-        result = result.noting("The frequency leaves out failures at fixed instants, as when a test takes a part out.")
+    if subject.own is None and result.mean_frequency is not None and any(law.leaps for law in top.laws):
+        result = result.noting(*_instant_notes(top, result))
     if run.options.simulate and top.varies:
         try:
             result = resolve("analysis.chain_simulation:add")(subject.law(asked=True), run, result)
@@ -178,6 +178,17 @@ def _notes(subject: Subject) -> Iterator[str]:
         parts, names = (list(dict.fromkeys(column)) for column in zip(*items, strict=True))
         flag = f"; --only {','.join(parts)} tries it" if reason == _COSTLY else ""
         yield f"The {listing(names)} {'were' if names[1:] else 'was'} left out: {reason}{flag}."
+
+
+def _instant_notes(top: Top, result: GateResult) -> Iterator[str]:
+    """Why the figures of the tree and of its chain differ where parts fail at fixed instants."""
+    if top.is_chain:
+        yield "The frequency leaves out failures at fixed instants, as when a test takes a part out."
+    if result.mttf is not None or (result.steady is not None and result.steady.frequency):
+        yield (
+            "The reliability, the MTTF and the long run count failures at fixed instants too, so they can be worse "
+            "than the mean frequency (PFH) and the MTBF suggest."
+        )
 
 
 def _add_mttf(subject: Subject, result: GateResult, asked: bool) -> GateResult:

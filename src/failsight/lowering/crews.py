@@ -260,7 +260,7 @@ def _is_worth_splitting(circuit: Circuit, function: Function, joint: Joint) -> b
 
 def _shift(crew: Crew, logic: Logic) -> Shift:
     return Shift(
-        round(logic.values.number(crew.size, 1)),
+        min(round(logic.values.number(crew.size, 1)), len(crew.repairs)),
         [logic.circuit.nodes[logic.signal(member).failed][1] for member in crew.repairs],
         FALSE if crew.switch_off is None else logic.signal(crew.switch_off).failed,
     )

@@ -14,7 +14,7 @@ from failsight.engines.circuits import cone, gate_like
 from failsight.engines.markov.chain import Chain, columns, require_states
 from failsight.engines.markov.product import CREW, OWN, WEAR, Crew, Move, Part, Product, System
 from failsight.lowering.chain_parts import Local, locals_of
-from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
+from failsight.lowering.laws.chain import ChainLaw, require_rates, size_advice, with_jumps
 from failsight.lowering.logic import BasicEvent, Lowered
 
 if TYPE_CHECKING:
@@ -126,6 +126,9 @@ class Joint:
         """For each part, what each of its states adds to a joint state's name."""
         indices = [self._old.nodes[node][1] for node in self._nodes if self._is_event(node)]
         self._locals = {index: locals_of(self._events, index, budget) for index in indices}
+        for index, found in self._locals.items():
+            event = self._events[index]
+            require_rates((move.rate for local in found for move in local.part.moves), event.name, event.source)
         alike: Mapping[int, Hashable] = self._likeness(function) if merge else {index: index for index in indices}
         crews, switches = self._add_crews(alike)
         self._add_others(alike)

@@ -57,7 +57,7 @@ class Shares:
     """The chances of the ways in which the watched literals of a chain are true together, with the fullest first."""
 
     def __init__(self, law: JointLaw, crew: Crew) -> None:
-        self._law = law
+        self.law = law
         if (found := law.combinations(MOST_COMBINATIONS)) is None:
             raise crew.refusal(
                 f"the gates that share it tell more than {MOST_COMBINATIONS} combinations of its components apart; "
@@ -75,7 +75,7 @@ class Shares:
         """With a row for each combination."""
         times = np.ravel(time).tolist()
         if self._latest is None or self._latest[0] != times:
-            self._latest = times, np.array(self._law.process.weighted(self._weights, times))
+            self._latest = times, np.array(self.law.process.weighted(self._weights, times))
         return self._latest[1].reshape(-1, *np.shape(time))
 
 
@@ -86,6 +86,10 @@ class _Chance(Law):
 
     def __init__(self, shares: Shares, place: int, *, given: bool) -> None:
         self._shares, self._place, self._first = shares, place, place if given else 0
+        self.settling, self.leaps = shares.law.settling, shares.law.leaps
+
+    def jumps(self, horizon: float) -> Sequence[float]:
+        return self._shares.law.jumps(horizon)
 
     def at(self, time: Numbers) -> Pair:
         rows, place = self._shares.chances(time), self._place

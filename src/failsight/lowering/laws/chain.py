@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,10 +13,13 @@ from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.chain import Chain, Jump, Point
 from failsight.lowering.laws.base import Law, Pair
 from failsight.model.maths import SAME_INSTANT, Numbers, is_plain
+from failsight.model.problems import Source, refusal
 
 if TYPE_CHECKING:
     from failsight.engines.markov.periodic import Periodic
     from failsight.engines.markov.simulation import Walk
+
+FASTEST_RATE = 1e200
 
 
 class ChainLaw(Law):
@@ -143,17 +146,26 @@ class ChainLaw(Law):
         return self.process.weighted(self._weights, times)
 
     def _measures(self, time: Numbers) -> list[Numbers]:
-        """Down, up, and the flows between them. They are mostly asked for in turn at the same times."""
+        """Down and up, scaled so that rounding leaves their sum at 1, and the flows between them.
+
+        They are mostly asked for in turn at the same times.
+        """
         if is_plain(time):
             down, up, *flows = (float(values[0]) for values in self._follow([time]))
-            return [min(down, 1.0), min(up, 1.0), *flows]
+            return [down / (down + up), up / (down + up), *flows]
         import numpy as np
 
         times: Any = np.asarray(time, dtype=float)
         if self._latest is None or self._latest[0] != times.tobytes():
             rows = np.array(self._follow(times.ravel()))
-            self._latest = times.tobytes(), [*np.minimum(rows[:2], 1.0), *rows[2:]]
+            self._latest = times.tobytes(), [*rows[:2] / (rows[0] + rows[1]), *rows[2:]]
         return [values.reshape(times.shape).copy() for values in self._latest[1]]
+
+
+def require_rates(rates: Iterable[float], name: str, source: Source | None) -> None:
+    """Faster ones could add up to more than the range of numbers."""
+    if not all(rate <= FASTEST_RATE for rate in rates):
+        raise refusal(source, f"{name!r} has a rate above {FASTEST_RATE:g} per hour, the limit for a Markov chain")
 
 
 def with_jumps(chain: Chain, jumps: Sequence[Jump]) -> Chain | Periodic:
