@@ -149,6 +149,23 @@ def test_a_long_course_ends_in_the_steady_state():
     assert chain.course([87600]).down.values == close(chain.long_run.steady().down, 1e-5)
 
 
+def test_yearly_overhauls_of_four_hours_over_thirty_years():
+    transitions = [(0, 1, Weibull(3, 20_000)), (0, 2, 8760.0), (1, 0, Lognormal(24, 0.8)), (2, 0, 4.0)]
+    time, count = 30 * 8764 - 1, 40_000
+    shares = np.bincount(simulated_states(transitions, time, count, np.random.default_rng(1))) / count
+    course = SemiMarkovChain(3, transitions, down=[0, 1, 1]).course([time])
+    states = course.states.values[0]
+    assert (np.abs(states - shares) < 4 * np.sqrt(states * (1 - states) / count)).all()
+    assert states.sum() == pytest.approx(1, abs=1e-6)
+    assert course.down.errors < 1e-3 * course.down.values
+
+
+def test_a_steep_rise_keeps_its_early_digits_on_a_fine_grid():
+    chain = SemiMarkovChain(3, [(0, 1, Gamma(12, 100)), (1, 2, Gamma(12, 100))], down=[0, 0, 1])
+    times = np.array([100, 400, 2400.0])
+    assert_within_estimate(chain.course(times).down, stats.gamma.cdf(times, 24, scale=100), 6)
+
+
 def test_a_regular_cycle_is_not_smoothed_into_its_mean(monkeypatch):
     monkeypatch.setattr("failsight.engines.markov.semi_markov._MOST_WORK", 1e8)
     # After 30,000 cycles the phase is still known to within 3 h, yet all coarse grids agree on a half.

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -13,13 +13,15 @@ from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.chain import Chain, columns, unit
-from failsight.engines.markov.semi_markov_grid import STENCIL, Grid, Instants, exact_entries, work
+from failsight.engines.markov.semi_markov_grid import STENCIL, Grid, work
+from failsight.engines.markov.semi_markov_instants import Instants, exact_entries, instant_integrals, instant_values
 from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Clock, Stay
 
 _FEWEST_CELLS = 64
-_USUAL_WORK, _MOST_WORK = 1e9, 3e10
-# Relative errors: what the usual work aims at, what the most work aims at, and what can still be reported.
+# Relative errors: what is aimed at, what is good enough, and what can still be reported.
 _AIM, _ENOUGH, _ACCEPTED = 1e-7, 1e-4, 1e-2
+# What one grid may cost while each of those is not yet reached.
+_USUAL_WORK, _MORE_WORK, _MOST_WORK = 1e9, 5e9, 3e10
 # A value that has dropped below this share of its mean so far is held to the accuracy of that share.
 _DIP = 1e-3
 
@@ -65,6 +67,8 @@ class SemiMarkovChain:
             exits[source].append((target, clock))
         self._stays = [Stay(state, each) for state, each in enumerate(exits)]
         self._grids: dict[float, Grid] = {}
+        self._horizon = -math.inf
+        self._exact: list[Instants] = []
 
     @cached_property
     def long_run(self) -> Chain:
@@ -87,8 +91,9 @@ class SemiMarkovChain:
 
     def jump_times(self, horizon: float) -> Array:
         """The instants after 0 at which fixed delays make the state probabilities jump."""
-        times = np.unique(np.concatenate([each.times for each in exact_entries(self._stays, self.initial, horizon)]))
-        return times[times > 0]
+        self._look_ahead(horizon)
+        times = np.unique(np.concatenate([each.times for each in self._exact]))
+        return times[(times > 0) & (times <= horizon)]
 
     def course(self, times: Iterable[float], *, integrate: bool = False) -> Course:
         """The values at `times`, just before any jump there; or their integrals from 0.
@@ -97,9 +102,8 @@ class SemiMarkovChain:
         limit. If a probability then has less than two digits, there is no answer.
         """
         at = np.array(list(times), dtype=float)
-        exact = exact_entries(self._stays, self.initial, 1.2 * at.max(initial=0))
-        known = np.array([self._from_instants(exact, time, integrate) for time in at]).reshape(-1, len(self.down) + 1)
-        values, errors = self._refined(exact, at, known, integrate)
+        self._look_ahead(float(at.max(initial=0)))
+        values, errors = self._refined(at, self._from_instants(at, integrate), integrate)
         down = np.array([*self.down, False])
         up = np.array([*(not flag for flag in self.down), False])
         most = at if integrate else 1.0
@@ -110,29 +114,22 @@ class SemiMarkovChain:
             Estimate(values[:, -1], errors[:, -1]),
         )
 
-    def _from_instants(self, exact: Sequence[Instants], time: float, integrate: bool) -> Array:
+    def _look_ahead(self, horizon: float) -> None:
+        if horizon > self._horizon:
+            # Interpolation looks for the next instant too.
+            self._horizon, self._exact = horizon, exact_entries(self._stays, self.initial, 1.2 * horizon)
+
+    def _from_instants(self, times: Array, integrate: bool) -> Array:
         """What the stays that begin at exact instants add to each state, and to the flow."""
-        result = np.zeros(len(self.down) + 1)
-        for state, (stay, instants) in enumerate(zip(self._stays, exact, strict=True)):
-            begun = np.searchsorted(instants.times, time * (1 - SAME_TIME)) if time else np.sum(instants.times == 0)
-            ages, chances = time - instants.times[:begun], instants.chances[:begun]
-            lasting = ages <= stay.delay + time * SAME_TIME
-            fails = [self.down[target] and not self.down[state] for target in stay.targets]
-            if not integrate:
-                with np.errstate(divide="ignore"):
-                    result[state] = chances[lasting] @ stay.survival(ages[lasting])
-                    result[-1] += chances[lasting] @ stay.density(ages[lasting], fails)
-            elif len(ages):
-                rule = stay.rule(ages[::-1])
-                # The stays that are old enough for a panel are the first few.
-                reaching = np.append(0.0, np.cumsum(chances))[np.searchsorted(-ages, -rule.times[:, 0], side="right")]
-                result[state] = reaching @ rule.staying.sum(axis=1)
-                result[-1] += reaching @ rule.leaving[fails].sum(axis=(0, 2))
-                if self.down[stay.delay_target] and not self.down[state]:
-                    result[-1] += chances[~lasting].sum() * stay.delay_chance
+        result = np.zeros((len(times), len(self.down) + 1))
+        follow = instant_integrals if integrate else instant_values
+        for state, (stay, instants) in enumerate(zip(self._stays, self._exact, strict=True)):
+            fails = [self.down[target] and not self.down[state] for target, _ in stay.exits()]
+            result[:, state], flow = follow(stay, instants, times, fails)
+            result[:, -1] += flow
         return result
 
-    def _refined(self, exact: Sequence[Instants], times: Array, known: Array, integrate: bool) -> Estimate:
+    def _refined(self, times: Array, known: Array, integrate: bool) -> Estimate:
         """Each time has its own run of grids, so its result does not depend on which other times are asked for."""
         values, errors, scales = known.copy(), np.zeros_like(known), known.copy()
         raw = np.full_like(known, np.nan)
@@ -141,18 +138,22 @@ class SemiMarkovChain:
         step = math.inf
         while open_.any():
             step = min(step / 2, self._period * 2.0 ** math.floor(self._level(times[open_].max())))
-            allowed = np.where(self._within(_ENOUGH, errors, scales), _USUAL_WORK, _MOST_WORK)
+            reached = [self._within(tolerance, errors, scales) for tolerance in (_ENOUGH, _ACCEPTED)]
+            allowed = np.select(reached, [_USUAL_WORK, _MORE_WORK], _MOST_WORK)
             open_ &= work(self._stays, step, np.minimum(times / step, 1e12)) <= allowed
             now = open_ & (times >= _FEWEST_CELLS * step * (1 - SAME_TIME))
             if not now.any():
                 continue
-            at, grid = times[now], self._grid(exact, step, times[now].max())
+            grid = self._grid(step, times[now].max())
+            open_ &= times / step + STENCIL <= grid.solved
+            now &= open_
+            at = times[now]
             new = grid.measures(at, self._period, integrate=integrate)
             extrapolated = known[now] + new + (new - raw[now]) / 3
             errors[now] = 2 * np.abs(extrapolated - values[now])
             errors[np.flatnonzero(now)[self._blurs_cycles(grid, at)]] = np.nan
             values[now], raw[now] = extrapolated, new
-            mean = 0.0 if integrate else grid.measures(at, self._period, integrate=True) / at[:, None]
+            mean = 0.0 if integrate else grid.rough_means(at)
             scales[now] = np.maximum(np.abs(extrapolated), mean)
             wanted = _AIM * np.maximum(np.abs(extrapolated), _DIP * scales[now])
             open_[now] = ~(errors[now] <= wanted + 1e-100).all(axis=1)
@@ -176,10 +177,17 @@ class SemiMarkovChain:
         )
         return within
 
-    def _grid(self, exact: Sequence[Instants], step: float, horizon: float) -> Grid:
+    def _grid(self, step: float, horizon: float) -> Grid:
         cells = math.ceil(horizon / step) + 2 * STENCIL
-        if step not in self._grids or self._grids[step].cells < cells:
-            self._grids[step] = Grid(self._stays, self.down, exact, step, cells, self.budget)
+        if step in self._grids and cells > self._grids[step].cells:
+            # Times tend to come in rising batches, so a grid that was too short once grows by more than is needed.
+            ahead = math.ceil(min(4 * cells, self._horizon / step)) + 2 * STENCIL
+            cells = ahead if work(self._stays, step, np.array(ahead)) <= _MOST_WORK else cells
+            del self._grids[step]
+        if step not in self._grids:
+            while sum(grid.bytes for grid in self._grids.values()) > self.budget.memory // 8:
+                del self._grids[min(self._grids)]
+            self._grids[step] = Grid(self._stays, self.down, self._exact, step, cells, self.budget)
         return self._grids[step]
 
     def _blurs_cycles(self, grid: Grid, times: Array) -> NDArray[np.bool_]:

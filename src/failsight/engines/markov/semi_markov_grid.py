@@ -3,10 +3,9 @@
 Entries into a state are of two sorts. Those that follow from the start by fixed delays alone come at known instants,
 and are kept exact. The rest have a density, which is taken as constant within a cell. A stay then ends in one of two
 neighbouring cells, with shares that keep its mean, so stays far shorter than a cell do no harm and the long-run
-shares are exact on any grid. All sums have positive terms, so small probabilities keep their digits.
+shares are exact on any grid. Nothing is subtracted, so small probabilities keep their digits.
 """
 
-import heapq
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -15,47 +14,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.markov.semi_markov_instants import Instants
 from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Stay
+from failsight.engines.markov.semi_markov_sums import NEGLIGIBLE, SHORT, Kernel, add_terms
 
 STENCIL = 4
-_MOST_INSTANTS = 1_000_000
 _BLOCK_UNKNOWNS = 384
-_CHUNK = 2048
-_NEGLIGIBLE = 1e-140  # so that no product of two is subnormal, which is slow
-
-
-class Instants(NamedTuple):
-    """When a state is entered by fixed delays alone, in rising order, and with what probability."""
-
-    times: Array
-    chances: Array
-
-
-def exact_entries(stays: Sequence[Stay], initial: Sequence[float], horizon: float) -> list[Instants]:
-    found: list[list[tuple[float, float]]] = [[] for _ in stays]
-    # Each time comes with its rounding error, so that a long run of delays does not drift off the instants meant.
-    coming = [(0.0, 0.0, state, chance) for state, chance in enumerate(initial) if chance > 0]
-    for _ in range(_MOST_INSTANTS):
-        if not coming or coming[0][0] > horizon:
-            return [Instants(*np.array(entries).reshape(-1, 2).T) for entries in found]
-        time, lost, state, chance = heapq.heappop(coming)
-        found[state].append((time, chance))
-        stay = stays[state]
-        if (onward := chance * stay.delay_chance) > _NEGLIGIBLE:
-            later = math.fsum((time, lost, stay.delay))
-            heapq.heappush(coming, (later, math.fsum((time, lost, stay.delay, -later)), stay.delay_target, onward))
-    raise BudgetError("states", f"fixed delays follow each other more than {_MOST_INSTANTS:,} times in {horizon:g} h")
+_STRIDE = 8
+_CHUNK = 65_536
 
 
 class _Lags(NamedTuple):
     """What follows from one entry into a state, by the number of cells since."""
 
-    staying: Array
+    staying: Kernel
     """The share of the cell that is spent in the state, for an entry spread over its cell."""
-    leaving: dict[int, Array]
+    leaving: dict[int, Kernel]
     """The chance of going to each target, for such an entry."""
-    leaving_instant: dict[int, Array]
+    leaving_instant: dict[int, Kernel]
     """The same for an entry at its cell's very start, without the fixed delay."""
+
+
+_NO_LAGS = _Lags(Kernel(0, np.zeros(0)), {}, {})
 
 
 def _shared_out(positions: Array, weights: Array, cells: int) -> Array:
@@ -65,12 +45,7 @@ def _shared_out(positions: Array, weights: Array, cells: int) -> Array:
     lower = positions.astype(np.intp)
     part = positions - lower
     shared = np.bincount(lower, weights * (1 - part), cells + 1) + np.bincount(lower + 1, weights * part, cells + 1)
-    return _trimmed(shared[:cells].astype(float))
-
-
-def _trimmed(values: Array) -> Array:
-    values = np.where(values > _NEGLIGIBLE, values, 0.0)
-    return values[: max(1, len(np.trim_zeros(values, "b")))]
+    return shared[:cells].astype(float)
 
 
 def _positions(times: Array, step: float) -> Array:
@@ -87,36 +62,32 @@ def _lags(stay: Stay, step: float, cells: int) -> _Lags:
     for target in dict.fromkeys([*stay.targets, stay.delay_target]):
         weights = rule.leaving[[other == target for other in stay.targets]].sum(axis=0).ravel()
         if target in stay.targets:
-            instant[target] = _shared_out(np.floor(positions), weights, cells)
+            instant[target] = Kernel.of(_shared_out(np.floor(positions), weights, cells))
         at = positions
         if target == stay.delay_target and stay.delay_chance > 0:
             at = np.append(at, _positions(np.array([stay.delay]), step))
             weights = np.append(weights, stay.delay_chance)
         if weights.any():
-            leaving[target] = _shared_out(at, weights, cells)
-    return _Lags(_shared_out(positions, rule.staying.ravel() / step, cells), leaving, instant)
+            leaving[target] = Kernel.of(_shared_out(at, weights, cells))
+    return _Lags(Kernel.of(_shared_out(positions, rule.staying.ravel() / step, cells)), leaving, instant)
 
 
 def work(stays: Sequence[Stay], step: float, cells: Array) -> Array:
-    """About how many multiplications a grid of that many cells takes."""
+    """About what a grid of that many cells costs, in multiplications."""
     total = cells * (2000 + len(stays) * max(len(stays), _BLOCK_UNKNOWNS))
     for stay in stays:
-        reach = np.minimum(cells, stay.reach / step)
-        total = total + len({*stay.targets, stay.delay_target} if not stay.is_final else ()) * reach * (
-            cells - reach / 2
-        )
+        if not stay.is_final:
+            reach = np.minimum(cells, stay.reach / step)
+            sums = 1 + len({*stay.targets, stay.delay_target})
+            total = total + 20_000 * reach + sums * cells * np.minimum(reach, SHORT)
     return total
 
 
-def _window(series: Array, lags: Array, first: int, end: int) -> Array:
-    """Terms `first` to `end` of the convolution."""
-    lags = lags[:end]
-    start = first - len(lags) + 1
-    return np.convolve(np.concatenate((np.zeros(max(0, -start)), series[max(0, start) : end])), lags, "valid")
-
-
 class Grid:
-    """The expected entries into each state in each cell, apart from the exact ones."""
+    """The expected entries into each state in each cell, apart from the exact ones.
+
+    Only the first `solved` cells are known: fewer than all where the sums grew too costly.
+    """
 
     def __init__(
         self,
@@ -127,24 +98,29 @@ class Grid:
         cells: int,
         budget: Budget,
     ) -> None:
-        self.step, self.cells = step, cells
-        self._lags = [_lags(stay, step, cells) for stay in stays]
+        self.step, self.cells, self.solved = step, cells, cells
+        self._lags = [_NO_LAGS if stay.is_final else _lags(stay, step, cells) for stay in stays]
         self._kinks = _positions(np.unique(np.concatenate([each.times for each in exact])), step)
-        self.entries = np.zeros((len(stays), cells))
+        entries = np.zeros((len(stays), cells))
         for lags, instants in zip(self._lags, exact, strict=True):
             starts = _shared_out(_positions(instants.times, step), instants.chances, cells)
-            for target, leaving in lags.leaving_instant.items():
+            for target, (lag, weights) in lags.leaving_instant.items():
                 for cell in np.flatnonzero(starts):
-                    reached = self.entries[target, cell : cell + len(leaving)]
-                    reached += starts[cell] * leaving[: len(reached)]
-        self._solve(budget)
-        self._entered = np.cumsum(self.entries, axis=1)
-        self._means = self._cell_means(down)
-        self._integrals = np.cumsum(self._means, axis=0) * step
+                    reached = entries[target, cell + lag : cell + lag + len(weights)]
+                    reached += starts[cell] * weights[: len(reached)]
+        self._solve(entries, budget)
+        self._means = self._cell_means(entries, down, budget)
+        self._visits, self._totals = (_running_sums(rows) for rows in (entries, self._means.T))
+        self.bytes = self._means.nbytes + self._visits.nbytes + self._totals.nbytes
 
     def visits(self, times: Array) -> Array:
         """The entries into each state by about each time."""
-        return self._entered[:, (times / self.step).astype(np.intp)].T
+        return self._visits[(times / self.step).astype(np.intp) // _STRIDE]
+
+    def rough_means(self, times: Array) -> Array:
+        """Of the `measures`, from 0 to about each time."""
+        strides = (times / self.step).astype(np.intp) // _STRIDE
+        return self._totals[strides - 1] / (strides * _STRIDE)[:, None]
 
     def measures(self, times: Array, period: float, *, integrate: bool) -> Array:
         """For each time, the probability of each state and then the flow from up to down; or their integrals from 0.
@@ -154,20 +130,31 @@ class Grid:
         positions = _positions(times, self.step)
         first = self._first_cells(positions, round(period / self.step))
         weights = _interpolation(positions - first - (1.0 if integrate else 0.5))
-        by_cell = self._integrals if integrate else self._means
+        by_cell = np.cumsum(self._means[: first.max(initial=0) + STENCIL], axis=0) if integrate else self._means
         found: Array = np.einsum("kt,ktm->tm", weights, by_cell[first + np.arange(STENCIL)[:, None]])
-        return found
+        return found * self.step if integrate else found
 
-    def _cell_means(self, down: Sequence[bool]) -> Array:
-        means = np.zeros((self.cells, len(down) + 1))
-        for first in range(0, self.cells, _CHUNK):
-            end = min(first + _CHUNK, self.cells)
-            for state, lags in enumerate(self._lags):
-                means[first:end, state] = _window(self.entries[state], lags.staying, first, end)
-                for target, leaving in lags.leaving.items():
-                    if down[target] and not down[state]:
-                        means[first:end, -1] += _window(self.entries[state], leaving, first, end) / self.step
-        return means
+    def _cell_means(self, entries: Array, down: Sequence[bool], budget: Budget) -> Array:
+        means = np.zeros((len(down) + 1, self.cells))
+        for state, lags in enumerate(self._lags):
+            budget.tick()
+            if lags is _NO_LAGS:
+                means[state] = np.cumsum(entries[state]) - entries[state] / 2
+            self._add_all_terms(means[state], entries[state], lags.staying)
+            for target, leaving in lags.leaving.items():
+                if down[target] and not down[state]:
+                    self._add_all_terms(means[-1], entries[state], leaving)
+        means[-1] /= self.step
+        return means.T
+
+    def _add_all_terms(self, sums: Array, series: Array, kernel: Kernel) -> None:
+        """In stretches that grow, as early terms may be far smaller than later ones."""
+        first, total = 0, 0.0
+        while first < self.solved:
+            stretch = sums[first : first + min(max(first, SHORT), max(_CHUNK, len(kernel.weights)))]
+            if not add_terms(stretch, series, kernel, first, total / max(first, 1)):
+                self.solved = first
+            first, total = first + len(stretch), total + stretch.sum()
 
     def _first_cells(self, positions: Array, piece: int) -> NDArray[np.intp]:
         """Where the cells to interpolate between begin, if there is a kink after each `piece` of them."""
@@ -182,22 +169,31 @@ class Grid:
             latest = np.floor(np.append(self._kinks, math.inf)[after]) - 1 - STENCIL
         return np.asarray(np.where(earliest <= latest, np.clip(first, earliest, latest), first), dtype=np.intp)
 
-    def _solve(self, budget: Budget) -> None:
-        """Take a block of cells at a time: add what earlier blocks send to it, then what that causes within it."""
+    def _solve(self, entries: Array, budget: Budget) -> None:
+        """Add to `entries` all that they cause, a block of cells at a time.
+
+        After each block, the last 1, 2, 4… blocks send what they cause to as many that follow, by the lowest bit of
+        the block's number. So each block hears from each earlier one just once, and mostly through long transforms.
+        """
         size = len(self._lags)
         block = max(1, _BLOCK_UNKNOWNS // size)
         response = self._response(block)
-        known = np.zeros_like(self.entries)
-        for first in range(0, self.cells, block):
+        totals = np.zeros(size)
+        for number, first in enumerate(range(0, self.cells, block), 1):
             budget.tick()
-            end = min(first + block, self.cells)
-            arriving = self.entries[:, first:end]
+            end, span = first + block, block * (number & -number)
+            arriving = entries[:, first:end]
+            caused = arriving.T.ravel() @ response[: arriving.size, : arriving.size]
+            arriving[:] = np.where(caused > NEGLIGIBLE, caused, 0.0).reshape(-1, size).T
+            if end >= self.cells:
+                return
+            totals += arriving.sum(axis=1)
             for state, lags in enumerate(self._lags):
                 for target, leaving in lags.leaving.items():
-                    arriving[target] += _window(known[state], leaving, first, end)
-            caused = arriving.T.ravel() @ response[: arriving.size, : arriving.size]
-            known[:, first:end] = np.where(caused > _NEGLIGIBLE, caused, 0.0).reshape(-1, size).T
-        self.entries = known
+                    later, earlier = entries[target, end : end + span], entries[state, end - span : end]
+                    if not add_terms(later, earlier, leaving, span, totals[target] / end):
+                        self.solved = end
+                        return
 
     def _response(self, block: int) -> Array:
         """The entries within a block that one entry causes, itself included. Indices run over cells, then states."""
@@ -205,23 +201,28 @@ class Grid:
         moves = np.zeros((block, size, size))
         for state, lags in enumerate(self._lags):
             for target, leaving in lags.leaving.items():
-                moves[: len(leaving), state, target] = leaving[:block]
+                moves[:, state, target] = leaving.first(block)
         caused = np.zeros_like(moves)
         caused[0] = _geometric_sum(moves[0])
         for lag in range(1, block):
             caused[lag] = np.einsum("kij,kjl->il", caused[:lag], moves[lag:0:-1]) @ caused[0]
-        caused[caused < _NEGLIGIBLE] = 0
+        caused[caused < NEGLIGIBLE] = 0
         response = np.zeros((block, size, block, size))
         for cell in range(block):
             response[cell, :, cell:] = caused[: block - cell].transpose(1, 0, 2)
         return response.reshape(block * size, block * size)
 
 
+def _running_sums(rows: Array) -> Array:
+    """A column for each row, with its sum to the end of each stride."""
+    return np.cumsum(np.add.reduceat(rows, np.arange(0, rows.shape[1], _STRIDE), axis=1), axis=1).T
+
+
 def _geometric_sum(matrix: Array) -> Array:
     """(I − matrix)⁻¹ by repeated squaring, which subtracts nothing."""
     total = np.eye(len(matrix))
     for _ in range(48):
-        if matrix.max() < _NEGLIGIBLE:
+        if matrix.max() < NEGLIGIBLE:
             return total
         total, matrix = total + total @ matrix, matrix @ matrix
     raise BudgetError("time", "the chain goes round too fast to be followed for so long a time")
