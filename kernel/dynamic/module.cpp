@@ -4,6 +4,7 @@
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "dynamic/causes.hpp"
 #include "dynamic/search.hpp"
 
 namespace nb = nanobind;
@@ -21,10 +22,11 @@ auto view(std::vector<T> Owner::*member) {
   return [member](const Owner& owner) { return Array<T>((owner.*member).data(), {(owner.*member).size()}); };
 }
 
-void make_node(Node* place, int kind, Indices inputs, Index number, double rate, double dormant_rate, double probability,
-               bool active, bool commutes, bool may_race, std::optional<Index> twin, Indices wakes, Indices guards) {
-  new (place) Node{static_cast<Kind>(kind), std::move(inputs), number, rate, dormant_rate, probability, active, commutes,
-                   may_race, twin.value_or(kNone), std::move(wakes), std::move(guards), {}, {}, {}, false};
+void make_node(Node* place, int kind, Indices inputs, Index number, double rate, double dormant_rate, double wear_rate,
+               double probability, bool active, bool commutes, bool may_race, std::optional<Index> twin, Indices wakes,
+               Indices guards) {
+  new (place) Node{static_cast<Kind>(kind), std::move(inputs), number, rate, dormant_rate, wear_rate, probability, active,
+                   commutes, may_race, twin.value_or(kNone), std::move(wakes), std::move(guards), {}, {}, {}, false};
 }
 
 std::tuple<std::optional<Graph>, std::vector<Indices>, Index> search(std::vector<Node> nodes, Indices outputs,
@@ -36,6 +38,12 @@ std::tuple<std::optional<Graph>, std::vector<Indices>, Index> search(std::vector
   Search searcher(tree);
   auto graph = searcher.run(states, memory, poll);
   return {std::move(graph), searcher.patterns(), searcher.states()};
+}
+
+std::tuple<std::vector<Indices>, std::optional<Index>> find_causes(std::vector<Node> nodes, Index output, Index largest,
+                                                                   std::size_t effort) {
+  Causes causes = minimal_causes(Tree(std::move(nodes), {output}, {}), largest, effort);
+  return {std::move(causes.sets), causes.largest};
 }
 
 Extremes find_extremes(const Graph& graph, std::int32_t failed, bool largest, double rate, std::size_t jumps,
@@ -50,8 +58,8 @@ Extremes find_extremes(const Graph& graph, std::int32_t failed, bool largest, do
 NB_MODULE(_kernel, m) {
   using namespace nb::literals;
   nb::class_<Node>(m, "Node").def("__init__", &make_node, "kind"_a, "inputs"_a, "number"_a, "rate"_a, "dormant_rate"_a,
-                                  "probability"_a, "active"_a, "commutes"_a, "may_race"_a, "twin"_a.none(), "wakes"_a,
-                                  "guards"_a);
+                                  "wear_rate"_a, "probability"_a, "active"_a, "commutes"_a, "may_race"_a,
+                                  "twin"_a.none(), "wakes"_a, "guards"_a);
   nb::class_<Graph>(m, "Graph")
       .def_prop_ro("labels", view(&Graph::labels))
       .def_prop_ro("starts", view(&Graph::starts))
@@ -62,5 +70,6 @@ NB_MODULE(_kernel, m) {
       .def_prop_ro("sound", view(&Extremes::sound))
       .def_ro("settled", &Extremes::settled);
   m.def("search", &search);
+  m.def("causes", &find_causes);
   m.def("extremes", &find_extremes);
 }

@@ -120,9 +120,10 @@ void Search::add_ageing(Frame& frame) {
   for (Index event : events_) {
     const Node& node = tree_.nodes[event];
     const Cell cell = state_[event];
-    const double rate = alike_[event] * (cell.active() ? node.rate : node.dormant_rate);
+    const bool is_last = cell.count() + 1 == node.number;
+    const double rate = alike_[event] * (cell.active() ? node.rate : is_last ? node.dormant_rate : node.wear_rate);
     if (!cell.live() || rate == 0) continue;
-    if (cell.count() + 1 == node.number) {
+    if (is_last) {
       add_failure(frame, event, rate);
     } else {
       frame.moves.push_back({rate, frame.successors.size(), frame.successors.size() + 1});

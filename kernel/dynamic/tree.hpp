@@ -18,7 +18,8 @@ struct Node {
   Indices inputs;           // of a dependency: the dependent event, then the trigger unless it fires at the start
   Index number = 0;         // an event's phases; a vote's threshold; 1 for a priority gate that excludes ties
   double rate = 0;          // per phase, while active
-  double dormant_rate = 0;  // per phase, while waiting as a spare
+  double dormant_rate = 0;  // of the last phase, while waiting as a spare
+  double wear_rate = 0;     // of each earlier phase, while waiting
   double probability = 1;   // that a dependency has its effect
   bool active = true;       // at the start
   bool commutes = false;    // a dependency whose place among simultaneous ones changes nothing

@@ -62,6 +62,26 @@ def test_laws_of_an_event_that_is_the_top(attributes, expected):
     assert probability(f"toplevel T;\nT {attributes};") == close(expected)
 
 
+@pytest.mark.parametrize(
+    ("lines", "expected"),
+    [
+        ("T 2of3 A A B", QA),
+        ("T pand A A B", QB - 2 * FIRST),
+        ("T or A G; G and D; D seq A B", QA),
+        ("T pand W B; W shape=1 rate=1", QB - 2 * FIRST),
+        # Both first phases run from the start, and the spare's last one follows.
+        ("T wsp A E; E lambda=1 phases=2 dorm=0", 1 - 2 / math.e - math.exp(-2)),
+    ],
+)
+def test_odd_trees_are_read_as_storm_reads_them(lines, expected):
+    assert probability(f"toplevel T; {lines};\n{EVENTS}") == close(expected)
+
+
+def test_no_warning_where_all_readings_agree():
+    text = f"toplevel T; T or P S; P pand< A B; S wsp E Q; Q por C D; E lambda=1 phases=2 dorm=0;\n{EVENTS}"
+    assert not outcome_of(text + "C lambda=1 dorm=1; D lambda=1 dorm=1;", "tree.dft").warnings
+
+
 def test_comments_layout_and_odd_names():
     text = """// a "comment"; with a semicolon
     /* over; "two
@@ -91,6 +111,14 @@ def test_parameters_take_their_values_from_settings(tmp_path):
     [
         ("T csp A B; A lambda=1;\nB lambda=1 dorm=1;", "tree.dft:1: spare 'B' of the csp gate 'T' has dorm=1"),
         ("T wsp A B; A lambda=1;\nB lambda=1;", "has no dorm, and so ages as if it were in use"),
+        ("T 2of3 A A B; A lambda=1; B lambda=1;", "'T' lists 'A' more than once"),
+        ("T wsp A B; A lambda=1;\nB lambda=1 phases=2 dorm=0;", "tree.dft:2: 'B': while a spare waits, dorm slows"),
+        (
+            "T or B; F fdep A B; A lambda=1;\nB lambda=1 phases=2;",
+            "tree.dft:2: 'B': a dependency fails an event at once",
+        ),
+        ("T pand< A G; G or A B; A lambda=1; B lambda=1;", "'T': inputs that fail together"),
+        (f"T wsp C P D; P por A B; C lambda=1; D lambda=1; {EVENTS}", "'P': a spare that can no longer fail"),
         ("T or A;\nA lambda=1 cov=0.9;", "tree.dft:2: cov (coverage) has no effect"),
     ],
 )

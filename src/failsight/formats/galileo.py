@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
+from failsight.formats.galileo_readings import doubts
 from failsight.formats.reading import Reading
 from failsight.model.components import Component
 from failsight.model.dependencies import Dependency
-from failsight.model.element import Element
+from failsight.model.element import Element, HouseEvent
 from failsight.model.expression import Expression, QuantityError, call, number
 from failsight.model.lives import Gamma, Lognormal, Weibull
 from failsight.model.logic import Formula, Gate
@@ -87,14 +88,13 @@ class _Reader:
         self._top: _Token | None = None
         self._dependencies: set[str] = set()
         self._dormancies: dict[str, Expression | None] = {}
-        self._has_spares = False
+        self._elements: list[Element] = []
         self._parse = cache(parse)
         self._without_effect: dict[str, list[_Token]] = {}
 
     def read(self, statements: list[list[_Token]]) -> None:
         self._dependencies = {tokens[0].text for tokens in statements if _is_dependency(_type_of(tokens))}
         spare_gates = [tokens for tokens in statements if _GATES.get(_type_of(tokens)) == "warm_spare"]
-        self._has_spares = bool(spare_gates)
         for tokens in statements:
             try:
                 self._statement(tokens)
@@ -103,6 +103,7 @@ class _Reader:
                 self._reading.unreadable.update(token.text for token in tokens[: 1 + _is_keyword(tokens[0], "param")])
                 if len(self._reading.errors) >= MAX_ERRORS:
                     raise refusal(self._at(tokens[0]), f"reading stopped after {MAX_ERRORS} errors") from None
+        self._add_elements(has_spares=bool(spare_gates))
         if self._top is None:
             self._reading.error(
                 Source(self._path, 1), 'the top event is not named; add a line such as toplevel "System";'
@@ -113,6 +114,21 @@ class _Reader:
             self._reading.warn(
                 self._at(events[0]), f"{key} ({_WITHOUT_EFFECT[key]}) has no effect; it is given for {names}"
             )
+
+    def _add_elements(self, *, has_spares: bool) -> None:
+        elements = [self._with_dormancy(each) if has_spares else each for each in self._elements]
+        for element in elements:
+            self._reading.add(element)
+        for element, message in doubts(elements):
+            self._reading.warn(element.source, message)
+
+    def _with_dormancy(self, element: Element) -> Element:
+        if not isinstance(element, Component) or element.name not in self._dormancies:
+            return element
+        dormancy = self._dormancies[element.name] or number(1)
+        # Storm slows only the last phase of a spare.
+        wears = element.gamma is not None and _plain(dormancy) != 1
+        return element.replace(dormancy=dormancy, wear_dormancy=number(1) if wears else None)
 
     def _at(self, token: _Token) -> Source:
         return Source(self._path, token.line)
@@ -147,7 +163,7 @@ class _Reader:
         else:
             hint = suggestion(kind, [*_GATES, *_RESTRICTIONS, "fdep"])
             raise self._fault(tokens[1], f"{first.text!r} has the unknown type {tokens[1].text[:40]!r}{hint}")
-        return self._reading.add(element)
+        return self._elements.append(element)
 
     def _check_end(self, tokens: list[_Token]) -> None:
         """A statement may run over several lines, but not into the next definition."""
@@ -172,10 +188,12 @@ class _Reader:
             raise self._fault(tokens[0], "param takes one name, and then a semicolon")
         self._reading.declare(tokens[1].text, self._at(tokens[0]))
 
-    def _gate(self, tokens: list[_Token]) -> Gate:
+    def _gate(self, tokens: list[_Token]) -> Gate | HouseEvent:
         name, kind, count = tokens[0], _type_of(tokens), 0
         # A dependency has no output of its own. Some tools draw it under a gate all the same.
         inputs = [token for token in tokens[2:] if token.text not in self._dependencies]
+        if len(tokens) > 2 and not inputs:
+            return HouseEvent(name=name.text, value=False, source=self._at(name))
         if vote := _VOTE.fullmatch(kind):
             count = int(vote[1] or vote[2])
             if vote[3] and int(vote[3]) != len(tokens) - 2:
@@ -183,14 +201,32 @@ class _Reader:
                     name,
                     f"{name.text!r} is a {kind} gate, but has {len(tokens) - 2} inputs; mend that, or write vot{count}",
                 )
+        operator = _GATES.get(kind, "atleast")
+        if operator not in ("and", "or", "warm_spare"):
+            inputs = list(self._distinct(name, inputs))
         formula = Formula(
-            operator=_GATES.get(kind, "atleast"),
+            operator=operator,
             inputs=tuple(token.text for token in inputs),
             count=count,
             source=self._at(name),
             lines={f"inputs/{token.text}": token.line for token in inputs if token.line != name.line},
         )
         return Gate(name=name.text, formula=formula, source=self._at(name))
+
+    def _distinct(self, gate: _Token, inputs: list[_Token]) -> Iterator[_Token]:
+        """An input counts each time that it is listed. A model refuses that, so each repeat gets a gate of its own."""
+        counts: dict[str, int] = {}
+        for token in inputs:
+            counts[token.text] = count = counts.get(token.text, 0) + 1
+            if count == 1:
+                yield token
+                continue
+            name, source = f"{gate.text}/{token.text} {count}", self._at(token)
+            formula = Formula(operator="or", inputs=(token.text,), source=source)
+            self._elements.append(Gate(name=name, formula=formula, source=source))
+            if count == 2:
+                self._reading.warn(source, f"{gate.text!r} lists {token.text!r} more than once, and each time counts")
+            yield token._replace(text=name)
 
     def _dependency(self, tokens: list[_Token]) -> Dependency:
         name, kind = tokens[0], _type_of(tokens)
@@ -243,8 +279,6 @@ class _Reader:
             raise self._fault(name, f"{name.text!r}: dorm={dormancy.text} is outside 0..1")
         if "prob" not in given:
             self._dormancies[name.text] = dormancy
-            if self._has_spares:
-                keys["dormancy"] = dormancy or number(1)
         return Component(name=name.text, source=self._at(name), **keys)
 
     def _law(self, name: _Token, given: dict[str, Expression]) -> dict[str, Any]:
@@ -255,6 +289,8 @@ class _Reader:
         source = self._at(name)
         if "prob" in given:
             return {"probability": given["prob"]}
+        if "shape" in given and _plain(given["shape"]) == 1 and _plain(given["rate"]) != 0:
+            return {"rate": call("div", 1, given["rate"])}
         if "shape" in given:
             return {"weibull": Weibull(shape=given["shape"], scale=given["rate"], source=source)}
         if "mean" in given:

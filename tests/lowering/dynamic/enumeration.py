@@ -148,12 +148,37 @@ class Enumeration:
     def _moves(self, state):
         moves = []
         for name, event in self.events.items():
-            rate = event.rate * (1 if name in state.awake else event.dormancy)
             phase = 1 + sum(each == name for each, _ in state.phases)
+            rate = event.rate * (1 if name in state.awake or phase < event.phases else event.dormancy)
             if rate and name not in state.failed:
                 aged = [state._replace(phases=state.phases | {(name, phase)})]
                 moves.append((rate, aged if phase < event.phases else self.after(state, name) or [state]))
         return moves
+
+    def cut_sets(self):
+        """The minimal sets of events whose own failures, in time or at the start, can fail the top."""
+
+        def steps(state):
+            for name, node in self.dependencies.items():
+                trigger, event = node.inputs
+                if trigger in (None, *state.failed) and event not in state.failed and name not in state.spoilt:
+                    for each in self.after(state, event):
+                        yield {event} if trigger is None else set(), each
+                        if trigger is None or node.number < 1:
+                            yield set(), state._replace(spoilt=state.spoilt | {name})
+            if not self.firings(state):
+                for name, event in self.events.items():
+                    if name not in state.failed and event.rate * (1 if name in state.awake else event.dormancy):
+                        yield from (({name}, each) for each in self.after(state, name))
+
+        @cache
+        def minimal(state):
+            if "T" in state.failed:
+                return {frozenset()}
+            sets = {rest | faults for faults, following in steps(state) for rest in minimal(following)}
+            return {each for each in sets if not any(other < each for other in sets)}
+
+        return minimal(self.start())
 
     def probability(self, time, pick):
         """Of the top having failed, when `pick` (min or max) settles each choice, knowing the number of jumps left."""

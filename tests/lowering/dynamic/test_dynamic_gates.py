@@ -294,3 +294,41 @@ def test_the_state_limit_names_the_module_and_the_flag():
         results_of(text, state_limit=100)
     with pytest.raises(BudgetError, match="raise --memory-limit"):
         results_of(text, memory_limit="1MB")
+
+
+def test_each_module_lists_its_own_cut_sets():
+    text = """
+components:
+  a: {rate: 1e-4/h}
+  b: {gamma: {shape: 3, scale: 1000 h}}
+  spare: {rate: 1e-4/h, on_demand: 0.1}
+  c: {rate: 1e-4/h}
+  d: {rate: 1e-4/h}
+gates:
+  top: {or: [pumps, late]}
+  pumps: {or: [{cold_spare: [a, spare]}, {cold_spare: [b, spare]}]}
+  late: {pand: [c, d]}
+"""
+    result = results_of(text)["top"]
+    assert {name: [each.events for each in family.top] for name, family in result.module_cut_sets.items()} == {
+        "pumps": [("a", "b"), ("a", "spare"), ("b", "spare")],
+        "late": [("c", "d")],
+    }
+    assert result.single_fault_tolerant is True
+    limited = results_of(text, max_order=1)["top"].module_cut_sets["pumps"]
+    assert (limited.count, limited.max_order) == (0, 1)
+
+
+def test_a_large_module_lists_its_small_cut_sets_and_says_how_far():
+    events = [f"E{number}" for number in range(40)]
+    laws = "".join(f"{name} lambda=1;" for name in (*events, "A", "B"))
+    text = f"toplevel T; T pand G B; G or A V; V vot20 {' '.join(events)}; {laws}"
+    family = results_of(text, "tree.dft", only="cut-sets")["T"].module_cut_sets["T"]
+    assert [each.events for each in family.top] == [("A", "B")]
+    assert 2 <= family.max_order < 21
+
+
+@pytest.mark.parametrize(("keys", "mttf"), [("", 3), (", wear_dormancy: 1", 2.5)])
+def test_the_early_phases_of_a_waiting_spare(keys, mttf):
+    components = f"{{a: {{rate: 1/h}}, b: {{gamma: {{shape: 2, scale: 1 h}}{keys}}}}}"
+    assert results_of(f"components: {components}\ngates: {{top: {{cold_spare: [a, b]}}}}")["top"].mttf == close(mttf)

@@ -1,5 +1,7 @@
 """The whole way from a Galileo file to a probability, against a list of every state."""
 
+from contextlib import suppress
+
 import pytest
 
 from failsight.engines.budget import BudgetError
@@ -55,6 +57,36 @@ def test_without_symmetry_and_rewriting(truths, monkeypatch):
     monkeypatch.setattr("failsight.engines.dynamic.chain.simplify", lambda tree, _: dict(tree))
     for seed, tree in TREES.items():
         assert_agrees(seed, bounds_of(tree), truths[seed])
+
+
+@pytest.fixture(scope="module")
+def cut_sets():
+    return {seed: Enumeration(tree).cut_sets() for seed, tree in TREES.items()}
+
+
+def test_the_verdict_on_single_faults_with_joint_laws(cut_sets, monkeypatch):
+    monkeypatch.setattr("failsight.engines.dynamic.modules.Split._independent_part", lambda *_: None)
+    for seed, tree in TREES.items():
+        events = [node for node in tree.values() if isinstance(node, Event)]
+        if cut_sets[seed] and all(each.rate and each.phases == 1 and not each.probability for each in events):
+            with suppress(BudgetError):
+                verdict = results_of(galileo(tree), "tree.dft", only="cut-sets")["T"].single_fault_tolerant
+                assert verdict == all(len(each) > 1 for each in cut_sets[seed]), galileo(tree)
+
+
+def test_cut_sets_within_a_module_and_the_verdict_on_single_faults(cut_sets):
+    compared = 0
+    for seed, tree in TREES.items():
+        result = results_of(galileo(tree), "tree.dft", only="cut-sets", cut_sets=1000)["T"]
+        truth = cut_sets[seed]
+        if family := (result.module_cut_sets or {}).get("T"):
+            assert {frozenset(each.events) for each in family.top} == truth, galileo(tree)
+            assert (family.count, family.max_order) == (len(truth), None)
+            compared += 1
+        # A static cut set stands whatever its probability, so only a claim of tolerance can be checked everywhere.
+        if result.single_fault_tolerant or (family and truth):
+            assert result.single_fault_tolerant == all(len(each) > 1 for each in truth), galileo(tree)
+    assert compared > 30
 
 
 @pytest.mark.parametrize("dormancy", [0, 0.4, 1])

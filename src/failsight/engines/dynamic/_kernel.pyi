@@ -11,6 +11,7 @@ class Node:
         number: int,
         rate: float,
         dormant_rate: float,
+        wear_rate: float,
         probability: float,
         active: bool,
         commutes: bool,
@@ -47,6 +48,7 @@ def search(
     tick: Callable[[str], None],
     /,
 ) -> tuple[Graph | None, list[list[int]], int]: ...
+def causes(nodes: Sequence[Node], output: int, largest: int, effort: int, /) -> tuple[list[list[int]], int | None]: ...
 def extremes(
     graph: Graph, failed: int, largest: bool, rate: float, jumps: int, tick: Callable[[str], None], /
 ) -> Extremes: ...

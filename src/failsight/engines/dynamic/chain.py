@@ -1,6 +1,6 @@
 """Lays a module out for the kernel, which finds its states."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -43,6 +43,15 @@ class ModuleChain(NamedTuple):
         return bool((self.graph.labels == CHOICE).any())
 
 
+class Causes(NamedTuple):
+    """The minimal sets of events whose own failures, in some order, fail an output."""
+
+    sets: list[list[int]]
+    """The smallest first."""
+    largest: int | None
+    """The size past which sets may be missing."""
+
+
 def build_chain(module: Tree, outputs: Sequence[int], budget: Budget, *, states: int) -> ModuleChain:
     """The process of a prepared module, as far as it shows in `outputs`, from at most `states` states."""
     tree = simplify(module, outputs)
@@ -50,7 +59,7 @@ def build_chain(module: Tree, outputs: Sequence[int], budget: Budget, *, states:
     _add_failures_at_start(tree, exchangeable)
     places = _places(tree)
     graph, patterns, explored = _kernel.search(
-        _kernel_nodes(tree, outputs, places),
+        _kernel_nodes(tree, places, outputs),
         [places[output] for output in outputs],
         [[[places[number] for number in block] for block in blocks] for blocks in exchangeable],
         states,
@@ -62,6 +71,17 @@ def build_chain(module: Tree, outputs: Sequence[int], budget: Budget, *, states:
     if explored > states:
         raise BudgetError("states", f"its chain has more than {states:,} states")
     raise BudgetError("memory", f"its chain passes the memory limit at {explored:,} states")
+
+
+def find_causes(module: Tree, output: int, largest: int | None, effort: int) -> Causes:
+    """Events keep their identity here, so none are merged or exchanged. One that is sure to start failed is a given."""
+    tree = dict(module)
+    _add_failures_at_start(tree, [])
+    places = _places(tree)
+    most = len(tree) if largest is None else min(largest, len(tree))
+    sets, reached = _kernel.causes(_kernel_nodes(tree, places, tree), places[output], most, effort)
+    numbers = list(places)
+    return Causes([[numbers[place] for place in members] for members in sets], reached)
 
 
 def _add_failures_at_start(tree: Tree, exchangeable: list[list[list[int]]]) -> None:
@@ -87,9 +107,10 @@ def _places(tree: Tree) -> dict[int, int]:
     return {number: place for place, number in enumerate(sorted(tree, key=layer))}
 
 
-def _kernel_nodes(tree: Tree, outputs: Sequence[int], places: dict[int, int]) -> list[_kernel.Node]:
+def _kernel_nodes(tree: Tree, places: dict[int, int], watched: Container[int]) -> list[_kernel.Node]:
+    """No other node may stand in for a `watched` one."""
     parents = parents_of(tree)
-    guards, racing, twins = _guards(tree), _racing(tree, parents), _twins(tree, parents, outputs)
+    guards, racing, twins = _guards(tree), _racing(tree, parents), _twins(tree, parents, watched)
     in_order = _order_sensitive(tree, parents)
     wakes: Links = {}
     for number, node in tree.items():
@@ -106,6 +127,7 @@ def _kernel_nodes(tree: Tree, outputs: Sequence[int], places: dict[int, int]) ->
                 int(node.exclusive) if node.kind in (PRIORITY_AND, PRIORITY_OR) else node.number,
                 node.rate,
                 node.dormant_rate,
+                node.wear_rate,
                 node.probability,
                 active=not node.woken_by,
                 commutes=node.kind == DEPENDENCY and inputs[0] not in in_order,
@@ -167,10 +189,9 @@ def _racing(tree: Tree, parents: Links) -> set[int]:
     return racing
 
 
-def _twins(tree: Tree, parents: Links, outputs: Sequence[int]) -> dict[int, int]:
+def _twins(tree: Tree, parents: Links, watched: Container[int]) -> dict[int, int]:
     """For each spare that is just like the one before it, in every gate that has either: that one."""
     dependencies = dependencies_of(tree)
-    watched = set(outputs)
 
     def plain(number: int) -> Node | None:
         node = tree[number]

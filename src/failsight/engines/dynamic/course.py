@@ -41,13 +41,23 @@ def markov_chain(module: ModuleChain, budget: Budget) -> Chain:
     return Chain(size, *moves, initial=initial, down=_failed(module).tobytes(), budget=budget)
 
 
-def fewest_failures(module: ModuleChain) -> float:
-    """The fewest steps that take time on any way to a failed output; infinite if there is none."""
-
-    def combine(label: int, values: list[float], _weights: list[float]) -> float:
-        return min(values) + (label >= 0)
-
-    return _backwards(module, 0, math.inf, combine)
+def fewest_failures(module: ModuleChain) -> dict[int, int]:
+    """For each label that is reached, the fewest steps that take time on any way to it."""
+    graph = module.graph
+    sources, labels = _sources(graph), graph.labels
+    steps = np.full(len(labels), -1)
+    fewest: dict[int, int] = {}
+    count, newest = 0, np.array([len(labels) - 1])
+    while len(newest) and len(fewest) < len(module.patterns):
+        steps[newest] = count
+        fewest = dict.fromkeys(np.unique(labels[newest][labels[newest] >= 0]).tolist(), count) | fewest
+        onward = (steps[sources] == count) & (steps[graph.targets] < 0)
+        if (at_once := onward & (labels[sources] < 0)).any():
+            onward = at_once
+        else:
+            count += 1
+        newest = graph.targets[onward]
+    return fewest
 
 
 def _backwards(

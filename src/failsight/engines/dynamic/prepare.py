@@ -121,7 +121,8 @@ def _wakers(tree: Tree, roots: Sequence[int]) -> tuple[Links, set[int], set[int]
 
 
 def _ages_differently(node: Node) -> bool:
-    return node.kind in (EVENT, OPAQUE) and node.rate != node.dormant_rate
+    waiting_rates = {node.dormant_rate, node.wear_rate if node.number > 1 else node.rate}
+    return node.kind in (EVENT, OPAQUE) and waiting_rates != {node.rate}
 
 
 def _mark_dormant(tree: Tree, wakers: Links) -> None:

@@ -22,6 +22,9 @@ class Node(NamedTuple):
     rate: float = 0.0
     """Of each phase."""
     dormant_rate: float = 0.0
+    """Of the last phase, while it waits as a spare."""
+    wear_rate: float = 0.0
+    """Of each earlier phase, while it waits; 0 if there is none."""
     probability: float = 0.0
     """That an event is failed from the start, or that a dependency has its effect."""
     exclusive: bool = False

@@ -94,7 +94,9 @@ class Numbering:
         if isinstance(element, Component):
             return self._add(Node(EVENT), element, self._obstacle(element))
         inputs = tuple(self.numbers[name] for name in element.inputs())
-        return self._add(Node(OPAQUE, inputs), element, f"is a {element.noun}")
+        return self._add(
+            Node(OPAQUE, inputs), element, f"is {'an' if element.noun[0] in 'aeiou' else 'a'} {element.noun}"
+        )
 
     def _bond(self, name: str) -> str | None:
         for binder in self._logic.model.couplings.get(name, ()):
@@ -145,7 +147,8 @@ class Numbering:
                 probability = values.number(component.probability or component.on_demand, 0)
                 node = Node(EVENT, rate=values.number(component.rate, 0), probability=probability)
             dormancy = self._dormancy(component, waiting.get(number, [])) if node.rate else 1.0
-            self.tree[number] = node._replace(dormant_rate=node.rate * dormancy)
+            wear = values.number(component.wear_dormancy, dormancy) if node.number > 1 else 0.0
+            self.tree[number] = node._replace(dormant_rate=node.rate * dormancy, wear_rate=node.rate * wear)
 
     def _waiting_for(self, numbers: set[int]) -> dict[int, list[int]]:
         """For each node, the nearest spare gates of which it is a spare, or a part of one."""

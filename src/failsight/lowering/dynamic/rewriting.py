@@ -4,6 +4,7 @@ from functools import partial
 
 from failsight.engines.dynamic.modules import Module, Split
 from failsight.engines.dynamic.tree import DEPENDENCY, EVENT, Node, closure, parents_of
+from failsight.lowering.dynamic.faults import Faults, ModuleEvent
 from failsight.lowering.dynamic.loops import without_loops
 from failsight.lowering.dynamic.numbering import Numbering
 from failsight.lowering.gates import lower_component
@@ -80,14 +81,18 @@ class Rewriting:
         """Their formulas list only the house events inside, which can then no longer be switched unnoticed."""
         from failsight.lowering.dynamic.variables import Variables
 
-        leaves = [self._owner(number) for number, node in module.tree.items() if node.kind == EVENT]
-        components = tuple(leaf.name for leaf in leaves if isinstance(leaf, Component))
-        houses = Formula(operator="or", inputs=tuple(leaf.name for leaf in leaves if isinstance(leaf, HouseEvent)))
+        leaves = {number: self._owner(number) for number, node in module.tree.items() if node.kind == EVENT}
+        names = {number: leaf.name for number, leaf in leaves.items() if isinstance(leaf, Component)}
+        switches = tuple(leaf.name for leaf in leaves.values() if isinstance(leaf, HouseEvent))
+        houses, components = Formula(operator="or", inputs=switches), tuple(names.values())
         events = []
         for output in module.outputs:
             owner, name = self._owner(output), self._name(output)
             label = owner.label if name == owner.name else None
-            events.append(BasicEvent(name=name, law=None, label=label, source=owner.source, components=components))
+            faults = Faults(name, module, output, names, self._logic.lowered.cache)
+            events.append(
+                ModuleEvent(name=name, law=None, label=label, source=owner.source, components=components, faults=faults)
+            )
         variables = Variables(module, events, self._logic)
         for position, output in enumerate(module.outputs):
             if not isinstance(self._owner(output), HouseEvent):

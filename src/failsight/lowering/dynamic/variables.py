@@ -1,6 +1,5 @@
 """The variables of the circuit that stand for one dynamic module."""
 
-import math
 from collections.abc import Sequence
 from functools import cached_property
 
@@ -8,16 +7,17 @@ from failsight.engines.boolean.circuit import FALSE, TRUE
 from failsight.engines.dynamic.course import JointCourse, fewest_failures, markov_chain
 from failsight.engines.dynamic.modules import Module
 from failsight.engines.dynamic.tree import EVENT
+from failsight.lowering.dynamic.faults import ModuleEvent
 from failsight.lowering.dynamic.laws import BoundLaw, ConditionalLaw
 from failsight.lowering.laws.base import Law
 from failsight.lowering.laws.chain import ChainLaw
-from failsight.lowering.logic import BasicEvent, Logic, Signal
+from failsight.lowering.logic import Logic, Signal
 
 
 class Variables:
     """`outputs` describes each output as an event that has no law yet."""
 
-    def __init__(self, module: Module, outputs: Sequence[BasicEvent], logic: Logic) -> None:
+    def __init__(self, module: Module, outputs: Sequence[ModuleEvent], logic: Logic) -> None:
         self._module, self._chain, self._outputs, self._logic = module, module.chain, outputs, logic
         self._states = int((module.chain.graph.labels >= 0).sum())
 
@@ -28,7 +28,7 @@ class Variables:
     def _literals(self) -> list[int]:
         if len(self._outputs) > 1:
             labels = sorted({label for label in self._chain.graph.labels.tolist() if label >= 0})
-            return self._conditionals(JointCourse(self._chain, self._logic.lowered.budget), labels, 0, ())
+            return self._conditionals(JointCourse(self._chain, self._logic.lowered.budget), labels, 0, (), frozenset())
         law, least = self._single
         if isinstance(law, ChainLaw):
             self._logic.lowered.features.add("chain")
@@ -42,33 +42,55 @@ class Variables:
             law = (
                 BoundLaw(chain, lowered.budget) if chain.has_choices else ChainLaw(markov_chain(chain, lowered.budget))
             )
-            events = [node for node in self._module.tree.values() if node.kind == EVENT]
-            # Only then is each step that takes time one fault, and each fault such a step.
-            countable = all(event.number == 1 and event.probability == 0 for event in events)
-            least = fewest_failures(chain) if countable else math.inf
-            lowered.cache[key] = law, int(least) if math.isfinite(least) else None
+            lowered.cache[key] = law, self._fewest(frozenset({0})) if self._steps else self._outputs[0].faults.fewest()
         found: tuple[Law, int | None] = lowered.cache[key]
         return found
 
-    def _conditionals(self, course: JointCourse, labels: list[int], position: int, given: tuple[str, ...]) -> list[int]:
-        """The outputs from `position` on, where those before it are as `given`, which leaves the patterns `labels`."""
+    @cached_property
+    def _steps(self) -> dict[int, int]:
+        """The fewest faults for each label; empty unless each step that takes time is one fault, and the reverse."""
+        events = (node for node in self._module.tree.values() if node.kind == EVENT)
+        countable = all(event.number == 1 and event.probability == 0 for event in events)
+        return fewest_failures(self._chain) if countable else {}
+
+    def _fewest(self, positions: frozenset[int]) -> int | None:
+        """The fewest faults that fail all of these outputs."""
+        patterns = self._chain.patterns
+        return min((steps for label, steps in self._steps.items() if positions.issubset(patterns[label])), default=None)
+
+    def _further_faults(self, earlier: frozenset[int], position: int) -> int | None:
+        """What one more failed output takes. One fault can fail several, so only the first is sure to take any."""
+        if self._logic.lowered.irreversible and (together := self._fewest(earlier | {position})) is not None:
+            return together - (self._fewest(earlier) or 0)
+        return 0 if earlier else None
+
+    def _conditionals(
+        self, course: JointCourse, labels: list[int], position: int, given: tuple[str, ...], earlier: frozenset[int]
+    ) -> list[int]:
+        """The outputs from `position` on, where those before it are as `given`, which leaves the patterns `labels`.
+
+        `earlier` has the positions of those that are failed.
+        """
         if position == len(self._outputs):
             return []
         output, patterns = self._outputs[position], self._chain.patterns
         failed = [label for label in labels if position in patterns[label]]
         sound = [label for label in labels if position not in patterns[label]]
-        if not (failed and sound):
-            return [TRUE if failed else FALSE, *self._conditionals(course, labels, position + 1, given)]
+        if not failed:
+            return [FALSE, *self._conditionals(course, labels, position + 1, given, earlier)]
+        faults = self._further_faults(earlier, position)
+        # An output that is certain here still needs a variable to carry its faults.
+        if not (sound or faults):
+            return [TRUE, *self._conditionals(course, labels, position + 1, given, earlier | {position})]
         variable = self._logic.event(
             output.replace(
                 name=f"{output.name} | {', '.join(given)}" if given else output.name,
                 law=ConditionalLaw(course, failed, sound, monotone=self._logic.lowered.irreversible),
-                # One fault can fail several outputs, so only the first of them is sure to take one.
-                least_faults=0 if any(earlier < position for earlier in patterns[sound[0]]) else None,
+                least_faults=faults,
                 chain_states=None if given else self._states,
             )
         )
-        if_failed = self._conditionals(course, failed, position + 1, (*given, output.name))
-        if_sound = self._conditionals(course, sound, position + 1, (*given, f"not {output.name}"))
+        if_failed = self._conditionals(course, failed, position + 1, (*given, output.name), earlier | {position})
+        if_sound = self._conditionals(course, sound, position + 1, (*given, f"not {output.name}"), earlier)
         choose = self._logic.circuit.choice
         return [variable, *(choose(variable, *pair) for pair in zip(if_failed, if_sound, strict=True))]

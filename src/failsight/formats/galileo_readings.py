@@ -1,0 +1,64 @@
+"""Warns of the places in a Galileo tree that tools read in different ways."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+
+from failsight.model.components import Component
+from failsight.model.dependencies import Dependency
+from failsight.model.element import Element
+from failsight.model.logic import Gate
+from failsight.model.problems import listing
+
+_PRIORITIES = ("pand", "por", "pand_strict", "por_strict")
+
+
+class _Structure:
+    """What lies below what, in a file that has not been checked yet."""
+
+    def __init__(self, elements: Sequence[Element]) -> None:
+        self.gates = {each.name: each for each in elements if isinstance(each, Gate)}
+        self.inputs = {name: list(map(str, gate.formula.inputs)) for name, gate in self.gates.items()}
+
+    def having(self, *operators: str) -> list[str]:
+        return [name for name, gate in self.gates.items() if gate.formula.operator in operators]
+
+    def below(self, names: Iterable[str]) -> set[str]:
+        """With the names themselves."""
+        seen = set(names)
+        pending = list(seen)
+        while pending:
+            new = set(self.inputs.get(pending.pop(), ())) - seen
+            seen |= new
+            pending += new
+        return seen
+
+
+def doubts(elements: Sequence[Element]) -> Iterator[tuple[Element, str]]:
+    """One warning for each kind of place, with the first element that it concerns."""
+    tree = _Structure(elements)
+    events = [each for each in elements if isinstance(each, Component)]
+    triggered = {name for each in elements if isinstance(each, Dependency) for name in each.fails or ()}
+    spares = [tree.inputs[name][1:] for name in tree.having("warm_spare")]
+    waiting = tree.below(spare for each in spares for spare in each)
+    followed = tree.below(spare for each in spares for spare in each[:-1])
+    kinds: Mapping[str, Sequence[Element]] = {
+        "while a spare waits, dorm slows only the last of its phases, as in Storm; to slow them all, convert the file "
+        "to YAML and delete wear_dormancy": [each for each in events if each.wear_dormancy and each.name in waiting],
+        "a dependency fails an event at once, whatever its phase; Storm waits for the last phase, and so may give a "
+        "lower probability": [each for each in events if each.gamma is not None and each.name in triggered],
+        "inputs that fail together do not fail an exclusive gate; Storm reads it as inclusive, and so may give a "
+        "higher probability": [
+            tree.gates[name] for name in tree.having("pand_strict", "por_strict") if _overlap(tree, tree.inputs[name])
+        ],
+        "a spare that can no longer fail, because of the order of failures at a priority gate, keeps its spare gate "
+        "working; Storm passes it over, and so may give a higher probability": [
+            tree.gates[name] for name in tree.having(*_PRIORITIES) if name in followed
+        ],
+    }
+    for message, found in kinds.items():
+        if found:
+            yield found[0], f"{listing([repr(each.name) for each in found], 3)}: {message}"
+
+
+def _overlap(tree: _Structure, inputs: Sequence[str]) -> bool:
+    """Whether one failure can reach several of them."""
+    return sum(len(tree.below([name])) for name in inputs) > len(tree.below(inputs))

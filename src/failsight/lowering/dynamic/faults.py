@@ -1,0 +1,51 @@
+"""Which components fail a dynamic module, where the circuit sees only one event."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from failsight.engines.dynamic.chain import Causes, find_causes
+from failsight.engines.dynamic.modules import Module
+from failsight.lowering.logic import BasicEvent
+
+# In nodes visited. The larger takes about a tenth of a second.
+_EFFORT, _BRIEF_EFFORT = 10_000_000, 300_000
+
+
+class Faults:
+    """The minimal cut sets of one output of a module. `names` has the module's components, by their numbers."""
+
+    def __init__(self, name: str, module: Module, output: int, names: Mapping[int, str], cache: dict[Any, Any]) -> None:
+        self.name = name
+        self._module, self._output, self._names, self._cache = module, output, names, cache
+
+    def cut_sets(self, largest: int | None) -> tuple[list[tuple[str, ...]], int | None]:
+        """Those of up to `largest` components, the smallest first; and the order past which some may be missing."""
+        causes, numbers = self._causes(largest, _EFFORT), list(self._module.tree)
+        sets = (tuple(sorted(self._names[numbers[place]] for place in members)) for members in causes.sets)
+        return sorted(sets, key=lambda names: (len(names), names)), causes.largest
+
+    def fewest(self) -> int | None:
+        """The size of the smallest cut set, if any is found."""
+        return min(map(len, self._causes(None, _BRIEF_EFFORT).sets), default=None)
+
+    def _causes(self, largest: int | None, effort: int) -> Causes:
+        """By places in the module, so that like modules share them."""
+        places = {number: place for place, number in enumerate(self._module.tree)}
+        faults = tuple(places[number] for number in self._names)
+        key = Faults, id(self._module.chain), places[self._output], faults, largest, effort
+        if key not in self._cache:
+            # A component counts as a fault even if it is sure to be failed, as it does in a static tree.
+            tree = {
+                number: node._replace(probability=node.probability / 2) if number in self._names else node
+                for number, node in self._module.tree.items()
+            }
+            sets, reached = find_causes(tree, self._output, largest, effort)
+            self._cache[key] = Causes([[places[number] for number in members] for members in sets], reached)
+        causes: Causes = self._cache[key]
+        return causes
+
+
+class ModuleEvent(BasicEvent):
+    """Stands for an output of a dynamic module."""
+
+    faults: Faults
