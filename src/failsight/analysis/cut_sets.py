@@ -56,7 +56,7 @@ def add(top: Top, result: GateResult) -> GateResult:
         top.run.cut_set_sink(top.name, stream(top, kept, chances))
     complete = diagram is top.solution.unfolded
     result = result.replace(
-        monotone=diagram.monotone(top.root),
+        monotone=top.solution.lowered.irreversible or diagram.monotone(top.root),
         single_fault_tolerant=_tolerates_single_faults(top, family, complete),
         cut_sets=_summary(top, family, kept, chances),
         approximations=_approximations(family, chances) if chances else None,

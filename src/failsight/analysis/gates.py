@@ -8,6 +8,7 @@ from failsight.analysis.options import PARTS
 from failsight.analysis.result import weakest
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Solution, Top
+from failsight.engines.budget import BudgetError
 from failsight.lowering.logic import Logic
 from failsight.model.element import Element
 from failsight.model.late import resolve
@@ -87,5 +88,16 @@ def answer(top: Top, kind: str) -> GateResult:
         result = resolve("analysis.bounds:add")(top, result)
     for question in QUESTIONS if top.solution.folded else (_PHASES,):
         if any(map(run.wants, question.parts)) and question.applies(top):
-            result = resolve(question.answer)(top, result)
+            result = _put(question, top, result)
     return result
+
+
+def _put(question: Question, top: Top, result: GateResult) -> GateResult:
+    """A part that nobody named must not cost the others when it outgrows a limit."""
+    try:
+        answered: GateResult = resolve(question.answer)(top, result)
+    except BudgetError as error:
+        if error.resource == "time" or "probability" in question.parts or any(map(top.run.asked_for, question.parts)):
+            raise
+        return result.noting(f"The part {question.parts[0]!r} was left out: {error}.")
+    return answered
