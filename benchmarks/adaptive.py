@@ -6,6 +6,7 @@ Run it as `python benchmarks/adaptive.py`.
 import json
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 from harness import Timing, timed, tool, verdict
@@ -80,8 +81,8 @@ def _train(train: str) -> tuple[dict[str, str], list[list[str]], dict[str, dict[
     return hardware, links, functions
 
 
-def four_trains(failure: str) -> str:
-    """201 units and 1,000 functions."""
+def four_trains(failure: str, last_vote: str) -> str:
+    """201 units and 1,000 functions. `last_vote` is the logic of the vote over the trains."""
     hardware, links = {"breaker": "relay"}, list[list[str]]()
     functions: dict[str, dict[str, object]] = {}
     for train in TRAINS:
@@ -89,8 +90,8 @@ def four_trains(failure: str) -> str:
         hardware |= own_hardware
         links += own_links
         functions |= own_functions
-    # The last vote is wired from relay contacts, which know nothing of a signal's status.
-    functions["vote"] = {"vote": 2, "of": [f"open{train}" for train in TRAINS], "runs_on": "breaker"}
+    relays = [f"open{train}" for train in TRAINS]
+    functions["vote"] = {"vote": 2, "of": relays, "runs_on": "breaker", "logic": last_vote}
     for name, source in (("hold", "vote"), ("release", "hold"), ("trip", "release")):
         functions[name] = {"of": source, "runs_on": "breaker"}
     plant = {"hardware": hardware, "links": links, "functions": functions, "output": "trip", "failure": failure}
@@ -106,13 +107,13 @@ def analysed(text: str, *flags: str) -> Timing:
 
 def main() -> bool:
     met = [verdict("20-input adaptive vote, all default results (s)", analysed(wide_vote()).seconds, at_most=1)]
-    for failure in ("masking", "spurious"):
-        timing = analysed(four_trains(failure))
+    for last_vote, failure in product(("adaptive", "normal"), ("masking", "spurious")):
+        case, timing = f"four trains, {last_vote} last vote, {failure}", analysed(four_trains(failure, last_vote))
         result = json.loads(timing.stdout)["results"]["plant"]
         sizes = ", ".join(f"{result['generated'][key]:,} {key}" for key in ("units", "functions", "gates"))
-        print(f"{failure}: {sizes}; probability {result['probability']:.6g} ({result['method']})", *result["notes"])
-        met.append(verdict(f"four trains, {failure}, all default results (s)", timing.seconds, at_most=10))
-        met.append(verdict(f"four trains, {failure}, peak memory (GB)", timing.peak_bytes / 1e9, at_most=1))
+        print(f"{case}: {sizes}; probability {result['probability']:.6g} ({result['method']})", *result["notes"])
+        met.append(verdict(f"{case}, all default results (s)", timing.seconds, at_most=10))
+        met.append(verdict(f"{case}, peak memory (GB)", timing.peak_bytes / 1e9, at_most=1))
     return all(met)
 
 

@@ -9,10 +9,12 @@ from lxml import etree
 
 import failsight.examples
 from failsight.analysis.conversion import convert
+from failsight.analysis.gates import top_of
 from failsight.analysis.options import Options
 from failsight.analysis.run import Run
 from failsight.engines.circuits import evaluate
 from failsight.formats.reading import read_files
+from failsight.lowering.architectures import as_gates, generate
 from tests.lowering.architecture_simulator import Simulator
 from tests.support import CASES, close, error_of, model_of, needs_scram, outcome_of, results_of
 from tests.three_states import DETECTED, SOUND, UNDETECTED, cases, with_sound
@@ -273,6 +275,21 @@ def test_every_gate_and_event_traces_back():
 def test_the_example_meets_its_requirements_without_a_warning():
     outcome = outcome_of(EXAMPLE)
     assert (outcome.passed, len(outcome.requirements), outcome.warnings) == (True, 2, ())
+
+
+@pytest.mark.parametrize("in_place", [False, True])
+def test_shared_signals_get_their_variables_before_the_trains_that_read_them(in_place):
+    model = read_files([str(CASES / "protection.yaml")])
+    if in_place:
+        model = as_gates(model, model.named["full"], generate(model.named["full"], model, print))
+    lowered = top_of(Run(model, Options()), "full").solution.lowered
+    assert lowered.ordered
+    assert [event.name for event in lowered.events][-4:] == ["V.fails", "O1.fails", "O2.fails", "O3.fails"]
+
+
+def test_like_events_are_ranked_in_the_order_of_the_trains():
+    ranked = results_of(EXAMPLE, only="importance")["fails_to_trip"].importance
+    assert list(ranked)[:3] == [f"PT_{train}.fails undetected" for train in "ABC"]
 
 
 def figures(path):

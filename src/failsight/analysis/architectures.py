@@ -8,7 +8,7 @@ from failsight.analysis.result import Figures
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Top
 from failsight.engines.circuits import single_causes
-from failsight.lowering.architectures import Trace, Tree, generate, with_parts
+from failsight.lowering.architectures import Trace, Tree, as_gates, generate
 from failsight.model.architectures import Architecture, Failure
 from failsight.model.logic import Gate
 from failsight.model.problems import listing
@@ -40,8 +40,7 @@ class Generated(Figures):
 
 def analyze(architecture: Architecture, run: Run) -> GateResult:
     tree = generate(architecture, run.model, run.warn)
-    # As plain gates and components, the tree is open to every analysis that a written one is.
-    plain = run.variant(with_parts(run.model, architecture, tree).with_elements(tree.top))
+    plain = run.variant(as_gates(run.model, architecture, tree))
     plain.cut_set_sink = run.cut_set_sink
     top = top_of(plain, architecture.name)
     result = answer(top, "architecture").replace(generated=_generated(architecture, tree, top))

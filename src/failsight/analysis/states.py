@@ -61,15 +61,22 @@ def add(top: Top, result: GateResult) -> GateResult:
 
 def _figures(whole: Top, result: GateResult, literal: int) -> StateFigures | None:
     """What `result` has for the whole, for the part of it where `literal` is true."""
+    if literal == whole.literal:
+        figures = StateFigures(probability=result.probability, cut_sets=result.cut_sets)
+        if result.curve is None:
+            return figures
+        curve = Curve(time=result.curve.time, probability=result.curve.probability)
+        return figures.replace(
+            curve=curve, mean_probability=result.mean_probability, max_probability=result.max_probability
+        )
     # The variant writes no cut sets to the user's file, which is for those of the whole.
     run = whole.run.variant(prime_implicants=False)
-    top = whole if literal == whole.literal else Top(whole.name, Solution(run, whole.solution.logic, [literal]))
+    top = Top(whole.name, Solution(run, whole.solution.logic, [literal]))
     if top.solution.folded is None:
         return None
     figures = StateFigures(probability=top.probability if whole.has_data and run.wants("probability") else None)
     if result.cut_sets is not None:
-        own = result if top is whole else cut_sets.add(top, GateResult(kind="state", method=result.method))
-        figures = figures.replace(cut_sets=own.cut_sets)
+        figures = figures.replace(cut_sets=cut_sets.add(top, GateResult(kind="state", method=result.method)).cut_sets)
     if result.curve is not None:
         from failsight.analysis.timeline import Timeline
 

@@ -1,6 +1,7 @@
 """Generates fault trees from architectures, and puts them into the model."""
 
 from failsight.lowering.architectures.functions import generate
+from failsight.lowering.architectures.order import lowered_first
 from failsight.lowering.architectures.routes import Warn
 from failsight.lowering.architectures.tree import Trace, Tree
 from failsight.lowering.gates import lower_gate
@@ -8,10 +9,10 @@ from failsight.lowering.logic import Logic, Signal
 from failsight.model.architectures import Architecture, UnitType
 from failsight.model.definitions import Definitions
 
-__all__ = ["Trace", "Tree", "expanded", "generate", "lower", "with_parts"]
+__all__ = ["Trace", "Tree", "as_gates", "expanded", "generate", "lower"]
 
 
-def with_parts(model: Definitions, architecture: Architecture, tree: Tree) -> Definitions:
+def _with_parts(model: Definitions, architecture: Architecture, tree: Tree) -> Definitions:
     """`model` with all that lies below the tree's top. Components that another architecture brought are shared."""
     for element in tree.below:
         known = model.named.get(element.name)
@@ -21,11 +22,20 @@ def with_parts(model: Definitions, architecture: Architecture, tree: Tree) -> De
     return model.with_elements(*(element for element in tree.below if element.name not in model.named))
 
 
+def as_gates(model: Definitions, architecture: Architecture, tree: Tree) -> Definitions:
+    """`model` with the tree in the architecture's place, which opens it to every analysis that a written one is."""
+    plain = _with_parts(model, architecture, tree).with_elements(tree.top)
+    return plain.replace(lowered_first={**model.lowered_first, architecture.name: lowered_first(tree)})
+
+
 def lower(architecture: Architecture, logic: Logic) -> Signal:
     cache, key = logic.lowered.cache, ("tree", architecture.name)
     if key not in cache:
         cache[key] = generate(architecture, logic.model, logic.lowered.warn)
-    logic.model = with_parts(logic.model, architecture, cache[key])
+    logic.model = _with_parts(logic.model, architecture, cache[key])
+    for name in lowered_first(cache[key]):
+        logic.signal(name)
+        logic.lowered.ordered = True
     return lower_gate(cache[key].top, logic)
 
 
@@ -37,7 +47,7 @@ def expanded(model: Definitions, warn: Warn) -> Definitions:
     whole = model
     for architecture in architectures.values():
         tree = generate(architecture, model, warn)
-        whole = with_parts(whole.with_elements(tree.top), architecture, tree)
+        whole = _with_parts(whole.with_elements(tree.top), architecture, tree)
     whole = whole.replace(elements=tuple(each for each in whole.elements if not isinstance(each, UnitType)))
     whole = with_shared_deviates(whole)
     tops = tuple(dict.fromkeys((*model.tops(), *architectures)))
