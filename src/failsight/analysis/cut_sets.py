@@ -164,5 +164,7 @@ def _notes(top: Top, result: GateResult, complete: bool) -> Iterator[str]:
         yield "The counts by order were left out: they do not fit the memory limit."
     if not result.monotone and "states" not in top.solution.lowered.features:
         yield "The logic is not monotone: cut sets leave out negated events, which --prime-implicants keeps."
+    if draws := [repr(event.name) for event in top.events.values() if event.least_faults == 0 and event.definition]:
+        yield f"The draw of a probabilistic dependency adds to a cut set's order, but is no fault: {listing(draws, 5)}."
     if subsystems := [repr(name) for name in result.subsystems or ()]:
         yield f"In cut sets and importance, a part that is solved as a chain is one event: {listing(subsystems, 5)}."
