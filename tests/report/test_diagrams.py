@@ -269,3 +269,14 @@ def test_figures_that_do_not_multiply_are_explained():
 def test_a_state_name_is_wrapped_between_its_parts():
     lines = wrapped("1_failed+1_working+switch_stuck", "name", width_of("1_failed+1_work", "name"))
     assert [text for text, _ in lines] == ["1_failed+", "1_working+", "switch_stuck"]
+
+
+def test_a_dependency_has_no_probability_of_being_failed():
+    outcome = outcome_of("""
+        components: {a: {rate: 1e-4/h}, b: {rate: 1e-4/h}, burst: {rate: 1e-5/h}}
+        dependencies: {flood: {trigger: burst, fails: [a, b], probability: 0.3}}
+        gates: {top: {and: [a, b]}}
+    """)
+    text = " ".join(boxes(diagrams_of(outcome, "top")["tree"])["flood"])
+    assert "0.3" in text
+    assert "Q =" not in text

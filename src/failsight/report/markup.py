@@ -50,7 +50,7 @@ def templates() -> Environment:
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else _text(value),
     )
-    environment.filters |= {"counted": counted, "duration": duration}
+    environment.filters |= {"counted": counted, "duration": duration, "unbroken": lambda text: _unbroken(_text(text))}
     return environment
 
 

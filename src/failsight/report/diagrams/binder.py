@@ -106,7 +106,11 @@ class Binder:
         ties = [f"{each.noun} {each.name}" for each in self.model.couplings.get(element.name, ())[:3]]
         if part.formula is None and element.section not in ("components", "house_events"):
             ties.insert(0, element.noun)
-        figure = "" if element.section == "house_events" else chance(self.probabilities.get(element.name))
+        # A dependency's probability is that of passing a failure on, and no Q.
+        is_dependency = part.formula is not None and part.formula.operator == "pdep"
+        figure = (
+            "" if element.section == "house_events" or is_dependency else chance(self.probabilities.get(element.name))
+        )
         if not figure and isinstance(element, Component) and element.rate is not None:
             figure = f"λ = {shown(self._values.number(element.rate), 3)}/h"
         return card(element.name, element.label, (*ties, *asides), figure, width=BOX_WIDTH)
