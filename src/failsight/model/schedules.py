@@ -106,4 +106,8 @@ class Schedule(Element, Terms):
         if clashes := [repr(name) for name in self.tests or () if name in tested - seen]:
             checker.error(self, "tests", f"{listing(clashes)} names both a test and a component that is tested alone")
         if not tested.difference(self.keep or ()):
-            checker.error(self, "of", f"no component below {self.of!r} has a test_interval that could be changed")
+            message = (
+                f"no component below {self.of!r} has a test_interval that could be changed; for tests inside a safety "
+                "function, an architecture or a chain, use an entry under searches that varies a parameter"
+            )
+            checker.error(self, "of", message)

@@ -143,7 +143,10 @@ def _caveats(schedule: Schedule, trials: Trials, plan: Plan, idle: Sequence[str]
         trials.top.events[index] for index, (law, jumps) in retiming.fixed.items() if law.restored and len(jumps)
     ]
     if others := [repr(event.name) for event in periodic if not kept.intersection(event.components)]:
-        yield f"The tests behind {listing(others, 5)} are neither moved nor costed: only components' proof tests are."
+        yield (
+            f"The tests behind {listing(others, 5)} are neither moved nor costed: only the proof tests of components "
+            f"below {schedule.of!r} are."
+        )
     if all(task.present == (timing,) for task, timing in zip(retiming.tasks, plan, strict=True)):
         yield "No schedule was found that does better than the present one, so that is kept."
     if trials.peak and trials.score(plan).value >= 1:

@@ -11,7 +11,7 @@ import numpy as np
 
 from failsight.engines.budget import Budget
 from failsight.engines.maintenance.renewals import Device, Renewals, gauss
-from failsight.engines.quadrature import Array, Integral, integrate
+from failsight.engines.quadrature import Array, integrate
 
 _MARKS = (1e-15, 1e-9, 1e-6, 1e-3, 0.1, 0.5, 0.9, 0.999, 1 - 1e-6, 1 - 1e-9, 1 - 1e-15)
 _ALL_BUT_OVER = 750.0
@@ -41,7 +41,7 @@ class Unwatched:
 
     def random(self, mean: float) -> Gap:
         """The hours in each state are the Laplace transform of its probability, at 1/mean."""
-        up, failed = self._first_life(_ALL_BUT_OVER * mean, mean).totals
+        up, failed = self._first_life(_ALL_BUT_OVER * mean, mean)
         waiting = 1 / (1 / mean + self.device.discovery)
         first_cycle = np.append(up, failed / mean * self.device.shares * waiting)
         # The hours from new add up to the mean gap, which sums all cycles without subtracting.
@@ -66,18 +66,18 @@ class Unwatched:
     def _sound_and_failed(self, times: Array) -> Array:
         return np.array([self.device.life.survival(times), self.device.life.distribution(times)])
 
-    def _first_life(self, end: float, mean: float) -> Integral:
+    def _first_life(self, end: float, mean: float) -> Array:
         """The hours before and after the first failure of a new device."""
         self.budget.tick()
         ladder = _ladder(min(end, mean, self.device.mean_life) * 1e-6, end, 4)
         edges = np.unique(np.concatenate([[0.0], ladder, self._marks[self._marks < end]]))
-        return integrate(lambda times: self._sound_and_failed(times) * np.exp(-times / mean), edges)
+        return integrate(lambda times: self._sound_and_failed(times) * np.exp(-times / mean), edges).totals
 
     def _without_renewals(self, length: float, mean: float) -> tuple[Array, Array, float]:
         """The hours, and the chances at the full length, but for the fault with which a gap may begin."""
         shares = self.device.shares
         hours, last = np.zeros((2, len(shares) + 1, len(shares) + 1))
-        up, failed = self._first_life(length, mean).totals
+        up, failed = self._first_life(length, mean)
         hours[0] = up, *(shares * failed)
         up, failed = self._sound_and_failed(np.array([length]))[:, 0]
         last[0] = up, *(shares * failed)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
+from numpy.typing import NDArray
 from scipy.special import exprel
 
 from failsight.engines.budget import Budget
@@ -61,6 +62,10 @@ def gauss(low: Array, high: Array) -> tuple[Array, Array]:
     return low[..., None] + half * (1 + _GAUSS_NODES), half * _GAUSS_WEIGHTS
 
 
+def _panel_of(edges: Array, times: Array) -> NDArray[np.intp]:
+    return np.asarray(np.clip(np.searchsorted(edges, times) - 1, 0, len(edges) - 2))
+
+
 def _basis(offsets: Array, widths: Array) -> Array:
     return np.asarray(chebyshev.chebvander(np.clip(2 * offsets / widths - 1, -1, 1), _DEGREE))
 
@@ -97,14 +102,10 @@ class Renewals:
 
     def at(self, times: Array) -> Array:
         """A row for up and for each mode, at times that have been reached."""
-        panels = self._panel_of(self.edges, times)
+        panels = _panel_of(self.edges, times)
         basis = _basis(times - self.edges[panels], np.diff(self.edges)[panels])
         chances = np.maximum(np.einsum("td,tds->st", basis, self._series[panels, :, :-1]), 0.0)
         return np.where(times > self.edges[-1], self._limit[:, None], chances / chances.sum(axis=0))
-
-    @staticmethod
-    def _panel_of(edges: Array, times: Array) -> Array:
-        return np.asarray(np.clip(np.searchsorted(edges, times) - 1, 0, len(edges) - 2))
 
     def _unsettled(self) -> float:
         later_half = int(np.searchsorted(self.edges, self.edges[-1] / 2)) - 1
@@ -175,11 +176,11 @@ class Renewals:
         cuts = np.hstack([np.tile(edges, (len(times), 1)), times[:, None] - edges])
         cuts = np.sort(np.clip(cuts, 0.0, times[:, None]), axis=1)
         middles = (cuts[:, :-1] + cuts[:, 1:]) / 2
-        of_cycle = self._panel_of(edges, middles)
+        of_cycle = _panel_of(edges, middles)
         matters = np.abs(self._cycle[:count]).sum(axis=1) * widths > _LEAST_MASS
         point, piece = np.nonzero(matters[of_cycle] & (np.diff(cuts, axis=1) > 0))
         self._pieces += len(piece)
-        of_cycle, of_chances = of_cycle[point, piece], self._panel_of(edges, times[point] - middles[point, piece])
+        of_cycle, of_chances = of_cycle[point, piece], _panel_of(edges, times[point] - middles[point, piece])
         lags, weights = gauss(cuts[point, piece], cuts[point, piece + 1])
         basis = _basis(lags - edges[of_cycle, None], widths[of_cycle, None])
         weights = weights * np.einsum("pnd,pd->pn", basis, self._cycle[of_cycle])
