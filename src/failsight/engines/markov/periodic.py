@@ -236,6 +236,7 @@ class Periodic:
                     f"the long run needs {len(instants):,} periodic transitions from each of {len(states):,} or more "
                     "states; use intervals that divide one another, or ask for results over the mission alone",
                 )
+            self.budget.tick(f"Following a period from state {len(targets) + 1:,} of {len(states):,} or more")
             row = np.zeros(self.size)
             row[state] = 1
             for later in self._walk(row, self._settled, instants):
