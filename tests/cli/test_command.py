@@ -185,3 +185,29 @@ def test_a_plain_probability_loads_no_heavy_library(tmp_path):
     program = f"import sys; from failsight.cli import main; main({arguments}); print(*sys.modules, file=sys.stderr)"
     loaded = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, check=True).stderr.split()
     assert not {"numpy", "scipy", "rich", "dataclasses", "inspect", "ruamel.yaml"} & set(loaded)
+
+
+@pytest.mark.parametrize(("number", "status"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
+def test_a_repeated_signal_leaves_no_draft_behind(hard_tree, tmp_path, number, status):
+    command = [*COMMAND, "analyze", hard_tree, "--export-cut-sets", "sets.csv"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:
+        while process.poll() is None and not any(tmp_path.glob(".*.tmp")):
+            time.sleep(0.05)
+        for _ in range(2):
+            time.sleep(0.02)
+            process.send_signal(number)
+        assert "Traceback" not in process.communicate(timeout=60)[1]
+    assert process.returncode in (status, -number)
+    assert os.listdir(tmp_path) == ["hard.yaml"]
+
+
+def test_closed_standard_output_is_no_fault(tmp_path):
+    done = subprocess.run([*COMMAND, "analyze", RECTIFIER], preexec_fn=lambda: os.close(1), stderr=subprocess.PIPE)
+    assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_each_limits_the_time_for_reading(run, monkeypatch):
+    monkeypatch.setattr("failsight.cli.batch.read_files", lambda *_: time.sleep(30))
+    status, _, errors = run("analyze", "--each", RECTIFIER, "--time-limit", "0.01")
+    assert status == 3
+    assert "time limit" in errors

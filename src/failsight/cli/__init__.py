@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 
 from failsight.cli.messages import BAD_INPUT, INTERRUPTED, PIPE_CLOSED, explain, say
+from failsight.cli.progress import stopping_cleanly
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -13,11 +14,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     gc.set_threshold(200_000, 20, 100)
     # A count of cut sets is exact, however many digits it has.
     sys.set_int_max_str_digits(0)
+    if sys.stdout is None:
+        sys.stdout = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")
     try:
-        return _run(arguments)
+        with stopping_cleanly():
+            return _run(arguments)
     except KeyboardInterrupt:
         say("interrupted")
         return INTERRUPTED
@@ -41,6 +45,5 @@ def _run(arguments: Sequence[str] | None) -> int:
 
     parsed = parser().parse_args(arguments)
     status: int = resolve(parsed.handler)(parsed)
-    if sys.stdout is not None:
-        sys.stdout.flush()
+    sys.stdout.flush()
     return status

@@ -9,10 +9,9 @@ from failsight.analysis.options import Options
 from failsight.analysis.whole import RESULTS_FORMAT, Outcome, analyze
 from failsight.cli.analyze import print_json
 from failsight.cli.messages import DONE, NOT_MET, explain, say
-from failsight.cli.progress import progress
+from failsight.cli.progress import alarm, progress
 from failsight.formats.reading import read_files
 from failsight.model.definitions import Definitions
-from failsight.model.problems import ModelError
 from failsight.report.text import printable
 
 
@@ -22,7 +21,7 @@ def analyze_each(paths: Sequence[str], options: Options, *, as_json: bool) -> in
     models = {path: _read(path, options) for path in paths}
     readable = {path: model for path, model in models.items() if not isinstance(model, Failed)}
     with progress() as report:
-        job = partial(analyze, options=for_worker(options))
+        job = partial(_analyze, options=for_worker(options))
         values = run_jobs(
             job, list(readable.values()), options, lambda done: report(f"{done} of {len(readable)} models")
         )
@@ -40,7 +39,7 @@ def analyze_each(paths: Sequence[str], options: Options, *, as_json: bool) -> in
             if not as_json:
                 _show(path, answer)
         for line in lines:
-            say(line if path in line else f"{path}: {line}")
+            say(line if f" {path}:" in line else f"{path}: {line}")
         documents[path]["status"] = status
         statuses.append(status)
     if as_json:
@@ -50,9 +49,15 @@ def analyze_each(paths: Sequence[str], options: Options, *, as_json: bool) -> in
 
 def _read(path: str, options: Options) -> Definitions | Failed:
     try:
-        return read_files([path], options.set)
-    except ModelError as error:
+        with alarm(options.time_limit):
+            return read_files([path], options.set)
+    except Exception as error:
         return Failed(error)
+
+
+def _analyze(model: Definitions, options: Options) -> Outcome:
+    with alarm(options.time_limit):
+        return analyze(model, options)
 
 
 def _show(path: str, outcome: Outcome) -> None:

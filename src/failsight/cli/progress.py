@@ -1,12 +1,13 @@
-"""A progress line for long runs, and the time limit's last resort."""
+"""A progress line for long runs, and the signals that end one."""
 
+import math
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from failsight.cli.messages import say
 from failsight.engines.budget import BudgetError
@@ -16,6 +17,7 @@ if TYPE_CHECKING:
 
 _QUIET_SECONDS = 1.0
 _SECONDS_BETWEEN_LOG_LINES = 30.0
+_SECONDS_TO_CLEAN_UP = 5.0
 
 
 @contextmanager
@@ -50,9 +52,36 @@ def progress() -> Iterator[Callable[[str], None]]:
 
 
 @contextmanager
+def stopping_cleanly() -> Iterator[None]:
+    """Let Ctrl-C and `kill` end the workers and remove unfinished files, undisturbed by a second Ctrl-C."""
+    deaf_until = -math.inf
+
+    def stop(number: int, _: object) -> None:
+        nonlocal deaf_until
+        if time.monotonic() > deaf_until:
+            deaf_until = time.monotonic() + _SECONDS_TO_CLEAN_UP
+            raise KeyboardInterrupt if number == signal.SIGINT else SystemExit(128 + number)
+
+    usual: dict[int, Any] = {signal.SIGINT: signal.default_int_handler, signal.SIGTERM: signal.SIG_DFL}
+    taken = [number for number in usual if _in_main_thread() and signal.getsignal(number) == usual[number]]
+    for number in taken:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        # After a stop, the interpreter's own exit is part of the cleaning up.
+        for number in taken if deaf_until == -math.inf else ():
+            signal.signal(number, usual[number])
+
+
+def _in_main_thread() -> bool:
+    return threading.current_thread() is threading.main_thread()
+
+
+@contextmanager
 def alarm(seconds: float) -> Iterator[None]:
     """End work that never looks at the clock, such as reading a huge file, soon after the time limit."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() is not threading.main_thread():
+    if not hasattr(signal, "setitimer") or not _in_main_thread():
         yield
         return
 
