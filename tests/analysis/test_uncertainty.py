@@ -92,3 +92,19 @@ def test_the_numbers_follow_the_seed_and_not_the_workers():
     serial = spread_of(PAIR, "apart", seed=3)
     assert spread_of(PAIR, "apart", seed=3, jobs=2) == serial
     assert spread_of(PAIR, "apart", seed=4).mean != serial.mean
+
+
+def valve(keys, **options):
+    text = f"mission_time: 4000\ncomponents:\n  A: {{{keys}}}\ngates: {{top: A}}"
+    return results_of(text, only="all", **options)["top"]
+
+
+def test_the_spread_of_the_mean_over_the_mission():
+    spread = valve("rate: 'uniform(0, 2e-9)', test_interval: 1000").mean_uncertainty
+    assert (spread.mean, spread.sd) == (close(5e-7, 1e-3), close(1e-6 / 12**0.5, 1e-3))
+
+
+def test_uncertain_test_instants_are_integrated_sample_by_sample():
+    keys = "rate: 1e-12, test_interval: 1000, test_duration: 'uniform(0, 8)'"
+    assert valve(keys, samples=64).mean_uncertainty.mean == close(3 * 4 / 4000, 1e-2)
+    assert "--samples 1000" in " ".join(valve(keys).notes)

@@ -23,10 +23,12 @@ _HOURS = ("mttf", "mtbf", "mttr", "life_sd", "time", "interval")
 def parts_for(path: str) -> tuple[str, ...]:
     """The parts of a result (see `PARTS`) that give the figure."""
     keys = path.split("/")
-    if "uncertainty" in keys:
+    if any(key.endswith("uncertainty") for key in keys):
         return ("probability", "uncertainty")
     if keys[0] in ("sequences", "outcomes") and keys[-1] in ("probability", "frequency") and len(keys) == 3:
         return ("probability",)
+    if keys[0] in ("sequences", "outcomes") and keys[-1] in ("mean_probability", "mean_frequency"):
+        return ("probability", "curve")
     return _PARTS.get(keys[0], _USUAL_PARTS)
 
 

@@ -95,6 +95,10 @@ class Sampled(Values):
         self.clipped: dict[str, int] = {}
         """For each quantity, how many of its samples fell outside its range and were moved to its edge."""
 
+    @property
+    def is_batch(self) -> bool:
+        return self._shares is not None and self._shares.ndim > 1
+
     def _next_deviate(self, deviate: Expression, figures: Sequence[Numbers]) -> Numbers:
         self.deviates.append(deviate)
         if self._shares is None:

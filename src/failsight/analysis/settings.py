@@ -97,6 +97,12 @@ def _one_of(word: object, known: tuple[str, ...]) -> str:
     return str(word)
 
 
+def _parts(value: object) -> tuple[str, ...]:
+    """The word "all" stays among them, since it asks for no costly part by name."""
+    named = [_one_of(part, (*PARTS, "all")) for part in _several(value)]
+    return (*PARTS, "all") if "all" in named else tuple(dict.fromkeys(named))
+
+
 def _settings(value: Mapping[str, object] | Iterable[str]) -> Mapping[str, str]:
     if isinstance(value, Mapping):
         return FrozenMap({name: str(item) for name, item in value.items()})
@@ -125,7 +131,7 @@ def _size(value: object) -> int:
 
 _DURATION = PERIOD._replace(above_low=False)
 _READERS: dict[str, Callable[[Any], object]] = {
-    "only": lambda value: tuple(dict.fromkeys(_one_of(part, PARTS) for part in _several(value))),
+    "only": _parts,
     "top": lambda value: (value,) if isinstance(value, str) else tuple(value),
     "time": lambda value: constant(value, _DURATION),
     "set": _settings,

@@ -17,14 +17,14 @@ from failsight.analysis.executor import all_values, for_worker, is_parallel
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.gates import lower_top
 from failsight.analysis.result import Figures, Method
-from failsight.analysis.run import Run
+from failsight.analysis.run import Run, budget_for
 from failsight.analysis.sampling import MAX_SOBOL_DEVIATES, Sampled, design, is_deviate, places
 from failsight.analysis.solution import Solution, Top
-from failsight.engines.boolean import Diagram
 from failsight.engines.budget import BudgetError
 from failsight.engines.quadrature import Array
 from failsight.lowering.logic import Logic
 from failsight.model.expression import QuantityError
+from failsight.model.late import resolve
 from failsight.model.maths import Numbers
 from failsight.model.notation import spell
 from failsight.model.problems import Problem, Source, listing, refusal
@@ -69,8 +69,10 @@ class Uncertainty(Figures):
 
 def add(top: Top, result: GateResult) -> GateResult:
     uncertainty = spread(top.run, partial(_top_probability, top.name))[top.name]
+    if top.restored:
+        result = resolve("analysis.mean_uncertainty:add")(top, result)
     if not uncertainty.drivers:
-        result = result.noting("There is no uncertainty to sample: no random deviate changes this result.")
+        result = result.noting("There is no uncertainty to sample at the mission time: no random deviate changes it.")
     only_sampled = result.probability is None and result.method != "bounds"
     return result.replace(uncertainty=uncertainty, method="simulation" if only_sampled else result.method)
 
@@ -82,14 +84,24 @@ def _top_probability(name: str, run: Run, values: Values) -> dict[str, Numbers]:
 
 def sampled_probabilities(run: Run, logic: Logic, roots: Sequence[int]) -> Array:
     """The probabilities at the mission time of `roots`, lowered with sampled values: a row each, a column a sample."""
+    return probabilities_at(sampled_solution(run, logic, roots), run.time)
+
+
+def sampled_solution(run: Run, logic: Logic, roots: Sequence[int]) -> Solution:
+    """It shares its diagram with those of other samples."""
     solution = Solution(run, logic, roots)
     key = tuple(logic.circuit.nodes), tuple(roots), tuple(solution.certain.items())
     if key not in run.diagrams:
         run.diagrams[key] = solution.folded
-    diagram: Diagram | None = run.diagrams[key]
+    solution.folded = run.diagrams[key]
+    return solution
+
+
+def probabilities_at(solution: Solution, time: float) -> Array:
+    diagram = solution.folded
     if diagram is None:
         raise BudgetError("nodes", "uncertainty needs the exact diagram, which does not fit the limits")
-    pairs = [(0.0, 1.0) if event.law is None else event.law.at(run.time) for event in solution.events]
+    pairs = [(0.0, 1.0) if event.law is None else event.law.at(time) for event in solution.events]
     chances = np.empty((2, len(pairs), max((np.size(failed) for failed, _ in pairs), default=1)))
     for row, (failed, sound) in enumerate(pairs):
         chances[0, row], chances[1, row] = failed, sound
@@ -134,7 +146,7 @@ class _Sampler:
         kinds = {id(expression): place for expression, place in places(run.model)}
 
         def evaluated(part: Array) -> Mapping[str, Numbers]:
-            run.budget.tick()
+            run.budget.tick("Sampling")
             values = Sampled(run.model, kinds, part)
             figures = self.evaluate(run, values)
             clipped.update(values.clipped)
@@ -172,12 +184,17 @@ def spread(run: Run, evaluate: Evaluate) -> dict[str, Uncertainty]:
     if 24 * options.samples * len(figures) > options.memory_limit:
         raise BudgetError("memory", f"{options.samples:,} samples do not fit the memory limit")
     sizes = _batch_sizes(options.samples, max(count, len(run.model.elements)))
-    batches = all_values(
-        _Sampler(run, evaluate, count),
-        list(enumerate(sizes)),
-        options,
-        lambda done: run.budget.tick(f"Sampling: {sum(sizes[:done]):,} of {options.samples:,}"),
-    )
+    activity = ""
+
+    def tick(done: int) -> None:
+        nonlocal activity
+        activity = f"Sampling: {sum(sizes[:done]):,} of {options.samples:,}"
+        run.budget.tick(activity)
+
+    # The steps within a sample show as this one's progress, not as their own.
+    within = run.variant()
+    within.budget, within.diagrams = budget_for(options, lambda _: run.budget.tick(activity)), run.diagrams
+    batches = all_values(_Sampler(within, evaluate, count), list(enumerate(sizes)), options, tick)
     _pass_on_warnings(run, batches)
     named = {id(part): place.name for whole, place in places(run.model) for part in whole.walk() if is_deviate(part)}
     names = [named.get(id(deviate)) or spell(deviate) for deviate in rehearsal.deviates]

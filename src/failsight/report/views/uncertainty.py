@@ -12,8 +12,11 @@ if TYPE_CHECKING:
 
 
 def view(result: GateResult) -> Iterator[Item]:
-    if result.uncertainty is not None:
-        yield from uncertainty_items("Uncertainty", "uncertainty", "Probability", result.uncertainty)
+    for key, figure in (("uncertainty", "probability at the mission time"), ("mean_uncertainty", "mean probability")):
+        if (spread := getattr(result, key)) is not None:
+            yield from uncertainty_items(
+                f"Uncertainty of the {figure}", key.replace("_", "-"), figure.capitalize(), spread
+            )
 
 
 def uncertainty_items(title: str, key: str, axis: str, spread: "Uncertainty") -> Iterator[Item]:
@@ -22,7 +25,7 @@ def uncertainty_items(title: str, key: str, axis: str, spread: "Uncertainty") ->
     yield Facts(
         title,
         [
-            Fact("Mean of the samples", spread.mean, remark=interval, headline=True),
+            Fact(f"{axis}, mean of the samples", spread.mean, remark=interval, headline=True, method=spread.method),
             Fact("Standard error of the mean", spread.standard_error),
             Fact("Standard deviation", spread.sd),
             *(Fact(f"{float(share) * 100:g} % quantile", value) for share, value in spread.quantiles.items()),
