@@ -44,7 +44,7 @@ def test_sweep_over_the_mission_time_on_workers():
 
 def test_how_good_each_part_must_be():
     search = asked("searches", "of: chain, vary: q, between: [1e-9, 1e-2], at_most: 0.1")
-    assert (search.value, search.met) == (close(-math.expm1(math.log(0.9) / 2000)), "below")
+    assert (search.value, search.holds) == (close(-math.expm1(math.log(0.9) / 2000)), "below")
     assert search.crossings[0].figure_value <= 0.1
 
 
@@ -59,7 +59,7 @@ def test_how_many_copies():
     # The MTTF of n copies without the bus is 1e4 × (1 + 1/2 + … + 1/n), which passes 2e4 at n = 4.
     keys = "of: spared, vary: n, between: [1, 40], whole: true, figure: mttf, at_least: 20000 h"
     search = asked("searches", keys, set={"shared": 0})
-    assert (search.value, search.met) == (4, "above")
+    assert (search.value, search.holds) == (4, "above")
 
 
 def test_where_a_shared_unit_cancels_the_gain():
@@ -71,7 +71,7 @@ def test_an_unreachable_target_says_how_near_it_comes():
     outcome = outcome_of(
         VALVE + "searches: {ask: {of: spared, vary: lam, between: [0, 1e-3], at_most: 1e-3}}", top="ask"
     )
-    assert (outcome.results["ask"].value, outcome.results["ask"].met) == (None, "nowhere")
+    assert (outcome.results["ask"].value, outcome.results["ask"].holds) == (None, "nowhere")
     assert f"{-math.expm1(-0.01):.6g}" in outcome.warnings[0]
 
 
@@ -90,9 +90,29 @@ def test_comparison():
         ("of: single, vary: lam, values: [1 h]", "mix a rate with a time"),
         ("of: single, vary: lam, values: [-1]", "must be at least 0"),
         ("of: single, vary: lam, values: [1], figure: mtff", "did you mean 'mttf'"),
-        ("of: chain, vary: q, values: [0.1], figure: mttf", "gives no figure"),
+        ("of: chain, vary: q, values: [0.1], figure: mtbf", "gives no figure"),
         ("of: ask, vary: lam, values: [1]", "is itself a sweep"),
     ],
 )
 def test_bad_sweeps(keys, cause):
     assert cause in error_of(f"{VALVE}sweeps:\n  ask: {{{keys}}}", top="ask")
+
+
+UNCERTAIN = """
+parameters: {q: 0.1, idle: 1}
+components: {A: {probability: "uniform(0, q)"}}
+gates: {top: A}
+sweeps:
+  sampled: {of: top, vary: q, values: [0.1, 0.2], figure: uncertainty/mean}
+  flat: {of: top, vary: idle, values: [1, 2]}
+"""
+
+
+def test_a_sweep_of_a_sampled_figure_is_not_called_exact():
+    results = outcome_of(UNCERTAIN, samples=64).results
+    assert (results["sampled"].method, results["flat"].method) == ("simulation", "exact")
+
+
+def test_a_sweep_that_changes_nothing_says_so():
+    (warning,) = outcome_of(UNCERTAIN, top="flat").warnings
+    assert "no figure changes with idle" in warning

@@ -79,6 +79,8 @@ def sweep(question: Sweep, run: Run) -> SweepResult:
     subjects = several(question.of)
     readings = read_all(question, [Case(subjects, {question.vary: number(each, dimension)}) for each in values], run)
     table = np.array([reading.figures for reading in readings])
+    if values.min() < values.max() and (table == table[0]).all():
+        run.warn(question.source, f"sweep {question.name!r}: no figure changes with {question.vary}")
     return SweepResult(
         method=weakest(*(reading.method for reading in readings)),
         vary=question.vary,
@@ -96,6 +98,11 @@ def compare(question: Comparison, run: Run) -> ComparisonResult:
     cases = [Case((variant.of or question.of or "",), variant.set) for variant in question.variants.values()]
     readings = read_all(question, cases, run)
     paths, baseline = several(question.figure), readings[0].figures[0]
+    for name, case, reading in list(zip(question.variants, cases, readings, strict=True))[1:]:
+        if case.subjects == cases[0].subjects and reading.figures[0] == baseline:
+            run.warn(
+                question.source, f"comparison {question.name!r}: {name!r} has the same figures as the first variant"
+            )
     variants = {
         name: VariantFigures(
             of=case.subjects[0],

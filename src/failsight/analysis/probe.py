@@ -1,7 +1,8 @@
 """Reads figures from a model under changed parameters, for the design questions."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 from failsight.analysis.executor import all_values, for_worker, is_parallel
 from failsight.analysis.figures import parts_for
@@ -47,7 +48,8 @@ class Probe:
             [self._figure(subject, result, path) for path in paths]
             for subject, result in zip(case.subjects, results, strict=True)
         ]
-        return Reading(figures, weakest(*(result.method for result in results)), tuple(run.warnings))
+        methods = [method for result in results for path in paths for method in _methods(result, path)]
+        return Reading(figures, weakest(*methods), tuple(run.warnings))
 
     def _mission_time(self, setting: Setting, run: Run) -> float:
         if isinstance(setting, Expression) and not run.values.traits(setting).timed:
@@ -67,6 +69,15 @@ class Probe:
         if value is None and result.method == "bounds":
             why = "only bounds are known; ask for lower or upper"
         raise self.question.refusal(f"{subject!r} gives no figure {path!r}: {why}", "figure")
+
+
+def _methods(result: Result, path: str) -> Iterator[Any]:
+    """The result's method, and that of each part on the way to the figure: a sampled mean is not exact."""
+    keys = path.split("/")
+    for length in range(len(keys)):
+        with suppress(KeyError):
+            if isinstance(method := result.figure("/".join([*keys[:length], "method"])), str):
+                yield method
 
 
 def read_all(question: Question, cases: Sequence[Case], run: Run) -> list[Reading]:

@@ -23,7 +23,7 @@ class Crossing(Figures):
     value: float
     """The last value that still meets the limit, to ten digits."""
     figure_value: float
-    met: str
+    holds: str
     """On which side of `value` the limit is met: "below" or "above"."""
 
 
@@ -44,7 +44,7 @@ class SearchResult(Result):
     limit: float | None = None
     value: float | None = None
     """The first crossing; left out if there is none."""
-    met: str
+    holds: str
     """"below" or "above" `value`, or else "everywhere" or "nowhere" in the range."""
     crossings: tuple[Crossing, ...]
     scan: Scan
@@ -105,7 +105,7 @@ class _Searcher:
             if middle in (good, bad) or (not self.question.whole and abs(good - bad) <= _TOLERANCE * abs(good)):
                 break
             good, bad = (middle, bad) if self.meets(middle) else (good, middle)
-        return Crossing(value=good, figure_value=self.sides(good)[0], met="below" if good < bad else "above")
+        return Crossing(value=good, figure_value=self.sides(good)[0], holds="below" if good < bad else "above")
 
     def _narrowed(self, good: float, bad: float) -> tuple[float, float]:
         from scipy.optimize import brentq
@@ -141,7 +141,7 @@ def search(question: Search, run: Run) -> SearchResult:
         same_as=question.same_as,
         limit=searcher.limit,
         value=crossings[0].value if crossings else None,
-        met=crossings[0].met if crossings else "everywhere" if searcher.meets(telling[0]) else "nowhere",
+        holds=crossings[0].holds if crossings else "everywhere" if searcher.meets(telling[0]) else "nowhere",
         crossings=tuple(crossings),
         scan=Scan(value=np.array(values), figure_value=figures, limit=limits),
     )
@@ -156,11 +156,16 @@ def _remark(result: SearchResult) -> str:
     scan = result.scan
     if result.crossings:
         return f"the limit is crossed {len(result.crossings)} times in the range; value is the first crossing"
+    if result.same_as is None and len(set(scan.figure_value)) == 1:
+        verdict = "met" if result.holds == "everywhere" else "missed"
+        return (
+            f"the limit is {verdict} throughout: the {result.path} of {result.of!r} does not change with {result.vary}"
+        )
     points = f"at all {len(scan.value)} values of {result.vary} that were tried"
     if result.same_as is not None:
-        side = "at or below" if result.met == "everywhere" else "above"
+        side = "at or below" if result.holds == "everywhere" else "above"
         return f"there is no crossing: the {result.path} of {result.of!r} is {side} that of {result.same_as!r} {points}"
-    if result.met == "everywhere":
+    if result.holds == "everywhere":
         return f"the limit is met {points}; widen between to find its edge"
     best = np.argmax(scan.figure_value) if result.relation == "at_least" else np.argmin(scan.figure_value)
     nearest = f"{scan.figure_value[best]:.6g}, at {scan.value[best]:.6g} {result.unit}".rstrip()

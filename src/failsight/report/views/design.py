@@ -52,11 +52,11 @@ def _search(result: SearchResult) -> Iterator[Item]:
     demand = f"{result.path} of {result.of} {result.relation.replace('_', ' ')} {limit}".rstrip()
     facts = [Fact("Target", demand)]
     for crossing in result.crossings:
-        remark = f"met at this value and {crossing.met}"
+        remark = f"met at this value and {crossing.holds}"
         facts.append(Fact(result.vary, crossing.value, result.unit, remark, headline=True))
         facts.append(Fact(f"{result.path} there", crossing.figure_value, unit_of_figure(result.path)))
     if not result.crossings:
-        facts.append(Fact("Met", f"{result.met} in the range", headline=True))
+        facts.append(Fact("Met", f"{result.holds} in the range", headline=True))
     yield Facts("", facts)
     scan = result.scan
     lines = [
@@ -67,7 +67,7 @@ def _search(result: SearchResult) -> Iterator[Item]:
         _titled(result.vary, result.unit),
         _figure_title(result.path),
         lines,
-        [Mark("x", crossing.value, shown(crossing.value, 4)) for crossing in result.crossings],
+        [Mark("x", crossing.value, "crossing") for crossing in result.crossings],
         x_log=_spans_decades(scan.value),
         y_log=_spans_decades(scan.figure_value, scan.limit),
     )
