@@ -150,8 +150,22 @@ def test_very_many_tests_keep_the_exact_mean_and_say_that_the_curve_is_an_envelo
     assert "envelope" in top.notes[0]
 
 
-def test_millions_of_tests_are_refused():
-    assert "test instants" in error_of("components: {A: {rate: 1e-3, test_interval: 1 s}}\ngates: {top: A}")
+def test_millions_of_tests_cost_the_curve_alone():
+    text = "components: {A: {rate: 1e-3, test_interval: 1 s}}\ngates: {top: A}"
+    assert "test instants" in error_of(text, only="curve")
+    top = results_of(text)["top"]
+    assert (top.probability, top.mean_probability) == (close(-math.expm1(-1e-3 / 3600), 1e-6), None)
+    assert "test instants" in " ".join(top.notes)
+
+
+def test_a_plateau_peaks_at_the_mission_time():
+    assert alone({"rate": 1e-3, "repair_time": 8}).max_time == 2500
+
+
+def test_an_age_that_cannot_be_reached_costs_no_other_figure():
+    top = alone({"rate": 1}, age=1e4)
+    assert (top.probability, top.survival) == (1, None)
+    assert "no chance of lasting" in " ".join(top.notes)
 
 
 def test_repair_figures():

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.probability import is_bounded, optimistic_law
 from failsight.analysis.solution import Top
-from failsight.engines.budget import BudgetError
 from failsight.lowering.laws.base import Law
 from failsight.lowering.logic import BasicEvent
 
@@ -18,13 +17,8 @@ def add(top: Top, result: GateResult) -> GateResult:
         return result.noting(
             "The MTTF was left out: a common cause that divides a probability describes no whole life."
         )
-    try:
-        moments = _moments(top, lambda event: event.law)
-        best = _moments(top, optimistic_law) if is_bounded(top) else moments
-    except BudgetError as error:
-        if error.resource == "time" or top.run.asked_for("mttf"):
-            raise
-        return result.noting(f"The MTTF was left out: {error}.")
+    moments = _moments(top, lambda event: event.law)
+    best = _moments(top, optimistic_law) if is_bounded(top) else moments
     if moments is None or best is None:
         top.run.warn(None, f"the MTTF of {top.name!r} was left out: its integral did not converge")
         return result

@@ -9,7 +9,7 @@ from failsight.analysis.gate_result import GateResult
 from failsight.analysis.result import Figures, Method
 from failsight.analysis.sil import high_demand_band, low_demand_band
 from failsight.analysis.solution import Top
-from failsight.model.problems import refusal
+from failsight.model.problems import ModelError
 
 if TYPE_CHECKING:
     from failsight.analysis.timeline import Timeline
@@ -60,7 +60,14 @@ def add(top: Top, result: GateResult) -> GateResult:
     if frequency is not None and frequency.unknown is not None:
         result, frequency = result.noting(f"The failure frequency was left out: {frequency.unknown}."), None
     result = result.noting(*frequency.notes) if frequency is not None else result
-    timeline = Timeline(top, frequency)
+    try:
+        timeline = Timeline(top, frequency)
+    except ModelError as error:
+        if top.run.asked_for("curve"):
+            raise
+        source, reason = error.problems[0]
+        top.run.warn(source, f"the curve and its mean were left out: {reason}")
+        return result.noting(f"The curve and its mean were left out: {reason}.")
     steps = _POINTS_PER_PIECE * len(timeline.jumps) * (top.diagram.nodes + 30 * len(top.events))
     if steps > _COSTLY_STEPS and not top.run.asked_for("curve"):
         return result.noting(
@@ -135,7 +142,7 @@ def _add_survival(timeline: Timeline, result: GateResult, age: float) -> GateRes
         return result.noting("--age does not apply: it needs monotone logic in which nothing is repaired or tested.")
     (failed_before, failed_after), (alive_before, alive_after) = timeline.at(np.array([age, age + timeline.end]))[:2]
     if alive_before == 0:
-        raise refusal(None, f"{timeline.top.name!r} has no chance of lasting to the age of {age:g} h")
+        return result.noting(f"--age does not apply: it has no chance of lasting to the age of {age:g} h.")
     lost = failed_after - failed_before if failed_after < 0.5 else alive_before - alive_after
     chances = {"reliability": float(alive_after / alive_before), "unreliability": float(lost / alive_before)}
     return result.replace(survival=Survival(age=age, **chances))

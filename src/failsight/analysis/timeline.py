@@ -34,8 +34,9 @@ class Timeline:
         except TooManyJumpsError:
             raise refusal(
                 top.run.model.named[top.name].source if top.name in top.run.model.named else None,
-                f"{top.name!r} has more than the limit of {MAX_JUMPS:,} test instants in the mission; shorten the "
-                "mission, model very frequent tests as a repair_time, or leave the curve out with --only",
+                f"{top.name!r} has more than the limit of {MAX_JUMPS:,} test instants or checks in the mission; shorten "
+                "the mission, model very frequent tests as a repair_time, or drop diagnostic_interval, which makes "
+                "checks continuous",
             ) from None
 
     def at(self, times: Array) -> Array:
@@ -90,6 +91,9 @@ class Timeline:
         """The highest Q, and when it is reached. A value just before a jump counts."""
         times, values = self.samples
         highest, when = float(values.max()), float(times[np.argmax(values >= values.max() * (1 - 1e-13))])
+        if not len(self.jumps) and values[0] < highest * (1 - 1e-12) <= values[-1]:
+            # On a plateau, rounding alone would choose the time.
+            when = self.end
         places = np.append(self._humps(highest), values.argmax())
         low, high = times[np.maximum(places - 1, 0)], times[np.minimum(places + 1, len(times) - 1)]
         for _ in range(_ZOOMS):
