@@ -5,7 +5,8 @@ import time
 from collections.abc import Callable
 from typing import Literal
 
-Resource = Literal["time", "memory", "nodes", "states"]
+Resource = Literal["time", "memory", "nodes", "states", "steps"]
+"""Only the clock is "time". A solver that gives up after its counted work has run out of "steps"."""
 
 
 class BudgetError(Exception):
