@@ -34,9 +34,9 @@ class Timeline:
         except TooManyJumpsError:
             raise refusal(
                 top.run.model.named[top.name].source if top.name in top.run.model.named else None,
-                f"{top.name!r} has more than the limit of {MAX_JUMPS:,} test instants or checks in the mission; shorten "
-                "the mission, model very frequent tests as a repair_time, or drop diagnostic_interval, which makes "
-                "checks continuous",
+                f"{top.name!r} has more than the limit of {MAX_JUMPS:,} test instants or checks in the mission; "
+                "shorten the mission, model very frequent tests as a repair_time, or drop diagnostic_interval, which "
+                "makes checks continuous",
             ) from None
 
     def at(self, times: Array) -> Array:
