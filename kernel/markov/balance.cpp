@@ -141,7 +141,7 @@ Vector stationary(const Graph& graph, const Effort& effort) {
       std::min(kMostSweeps, kMostSweptTransitions / static_cast<double>(graph.transitions())));
   shares = iterate(graph, sweeps, 1e-10, 1, effort);
   if (shares) return *std::move(shares);
-  throw Exhausted("time", "the solver did not converge in " + std::to_string(sweeps) + " sweeps over " +
+  throw Exhausted("steps", "the solver did not converge in " + std::to_string(sweeps) + " sweeps over " +
                               std::to_string(graph.size()) + " states, which are too many to eliminate; " +
                               "model the parts that change far more slowly than the rest apart from it");
 }
@@ -229,7 +229,7 @@ Vector after_random_time(const Graph& graph, const Vector& start, double mean, s
                          const Effort& effort) {
   const auto solve = [&](const Graph& part) {
     auto shares = part.size() > kAlwaysEliminate ? iterate(part, sweeps, 1e-13, 1, effort) : eliminate(part, effort);
-    if (!shares) throw Exhausted("time", "the solver did not converge in " + std::to_string(sweeps) + " sweeps");
+    if (!shares) throw Exhausted("steps", "the solver did not converge in " + std::to_string(sweeps) + " sweeps");
     return *std::move(shares);
   };
   Vector arrivals = start;
@@ -256,7 +256,7 @@ Vector limit(const Graph& graph, const Vector& start, const Effort& effort) {
     double mass = 0;
     for (State state : members) mass += arrivals[state];
     if (closed.size() == 1) mass = std::accumulate(start.begin(), start.end(), 0.0);
-    if (!std::isfinite(mass)) throw Exhausted("time", "the chain takes more than 1e308 hours to reach its limit");
+    if (!std::isfinite(mass)) throw Exhausted("steps", "the chain takes more than 1e308 hours to reach its limit");
     Vector shares{1.0};
     if (members.size() > 1) shares = stationary(Graph(class_rows(graph, classes, index, nullptr, 0, number)), effort);
     for (std::size_t k = 0; k < members.size(); ++k) result[members[k]] = mass * shares[k];

@@ -93,7 +93,7 @@ void Ticks::refuse(double time) const {
                 "following %d states for %.6g h would take %.2g sweeps, as the fastest is left at %.3g per hour; "
                 "ask for a shorter time, or for the steady state and the MTTF alone",
                 graph.size(), time, rate * time, graph.fastest);
-  throw Exhausted("time", text);
+  throw Exhausted("steps", text);
 }
 
 Vector Ticks::advance(Vector now, double time, bool integrate, const Effort& effort) const {

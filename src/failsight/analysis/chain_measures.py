@@ -11,7 +11,7 @@ from failsight.analysis.gate_result import GateResult
 from failsight.analysis.result import Figures
 from failsight.analysis.sil import high_demand_band
 from failsight.analysis.solution import Top
-from failsight.engines.budget import BudgetError
+from failsight.engines.budget import BudgetError, pass_on_timeout
 from failsight.lowering.laws.base import Law
 from failsight.lowering.laws.components import Monitored
 from failsight.model.late import resolve
@@ -126,7 +126,7 @@ def add(top: Top, result: GateResult) -> GateResult:
         try:
             result = resolve("analysis.chain_simulation:add")(subject.law(asked=True), run, result)
         except (_LeftOutError, BudgetError) as reason:
-            run.budget.tick()
+            pass_on_timeout(reason)
             run.warn(None, f"{top.name!r} was not simulated: {reason}")
     return result
 
@@ -136,9 +136,8 @@ def _add_life(subject: Subject, result: GateResult) -> GateResult:
     if subject.own is None:
         try:
             return _add_reliability(subject, _add_mttf(subject, result, False), False)
-        except (_LeftOutError, BudgetError):
-            # This raises again if it was the clock.
-            subject.run.budget.tick()
+        except (_LeftOutError, BudgetError) as error:
+            pass_on_timeout(error)
         from failsight.analysis import chain_series
 
         if (lasting := chain_series.until_first_failure(subject.top)) is not None:
@@ -159,8 +158,7 @@ def _attempt(
     except _LeftOutError as error:
         reason = str(error)
     except BudgetError as error:
-        # This raises again if it was the clock.
-        subject.run.budget.tick()
+        pass_on_timeout(error)
         if asked and step is not _add_reliability:
             raise
         if subject.own or asked:
@@ -200,7 +198,7 @@ def _add_mttf(subject: Subject, result: GateResult, asked: bool) -> GateResult:
 def _add_reliability(subject: Subject, result: GateResult, asked: bool) -> GateResult:
     law = subject.law(asked=asked).first_passage()
     if not (asked or subject.own) and not law.is_quick(subject.run.time):
-        raise BudgetError("time", "too many sweeps")
+        raise BudgetError("steps", "too many sweeps")
     failed, sound = law.at(subject.run.time)
     result = result.replace(unreliability=failed, reliability=sound)
     if result.curve is None or result.curve.reliability is not None:

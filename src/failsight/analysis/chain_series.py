@@ -13,7 +13,7 @@ from failsight.analysis import life
 from failsight.analysis.chain_figures import times_of
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.solution import Top
-from failsight.engines.budget import BudgetError
+from failsight.engines.budget import BudgetError, pass_on_timeout
 from failsight.engines.circuits import single_causes
 from failsight.lowering.laws.base import FOREVER, Constant, Law, Pair
 from failsight.lowering.laws.chain import ChainLaw
@@ -45,9 +45,8 @@ def until_first_failure(top: Top) -> Top | None:
         return None
     try:
         lasting = {index: found for index, law in laws.items() if (found := _lasting(law, top.run.time)) is not None}
-    except BudgetError:
-        # This raises again if it was the clock.
-        top.run.budget.tick()
+    except BudgetError as error:
+        pass_on_timeout(error)
         return None
     return with_laws(top, lasting) if len(lasting) == len(laws) else None
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from failsight.analysis.run import Run
 from failsight.engines.boolean import Diagram, solve
-from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.budget import Budget, BudgetError, pass_on_timeout
 from failsight.lowering.laws.base import Law, certainty
 from failsight.lowering.logic import BasicEvent, Logic
 from failsight.model.late import resolve
@@ -34,8 +34,7 @@ def within_size(attempt: Callable[[], T]) -> T | None:
     try:
         return attempt()
     except BudgetError as error:
-        if error.resource == "time":
-            raise
+        pass_on_timeout(error)
         return None
 
 

@@ -21,6 +21,12 @@ class BudgetError(Exception):
         return self.message
 
 
+def pass_on_timeout(error: Exception) -> None:
+    """For code that goes on without a result that was too costly. The time limit must still end the run."""
+    if isinstance(error, BudgetError) and error.resource == "time":
+        raise error
+
+
 class Budget:
     """What one run may spend.
 

@@ -153,7 +153,7 @@ class Periodic:
             count += high - low
             if count > MOST_INSTANTS:
                 raise BudgetError(
-                    "time",
+                    "steps",
                     f"more than {MOST_INSTANTS:,} periodic transitions fall within {float(end - start):g} h; "
                     "use a shorter time, or longer intervals that divide one another",
                 )
@@ -232,7 +232,7 @@ class Periodic:
         for state in states:
             if len(states) * len(instants) > MOST_INSTANTS or 60 * entries > self.budget.memory:
                 raise BudgetError(
-                    "time",
+                    "steps",
                     f"the long run needs {len(instants):,} periodic transitions from each of {len(states):,} or more "
                     "states; use intervals that divide one another, or ask for results over the mission alone",
                 )

@@ -86,7 +86,7 @@ class _Simulator:
             self.rounds += 1
             if self.rounds > MOST_ROUNDS:
                 message = f"a simulated history has more than {MOST_ROUNDS:,} transitions; use a shorter time"
-                raise BudgetError("time", message)
+                raise BudgetError("steps", message)
             self.budget.tick()
             stay, target = self._race(self.state[active])
             self.hours[active] += np.minimum(stay, left) * self.down[self.state[active]]
