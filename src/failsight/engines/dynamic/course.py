@@ -50,13 +50,13 @@ def fewest_failures(module: ModuleChain) -> dict[int, int]:
     count, newest = 0, np.array([len(labels) - 1])
     while len(newest) and len(fewest) < len(module.patterns):
         steps[newest] = count
-        fewest = dict.fromkeys(np.unique(labels[newest][labels[newest] >= 0]).tolist(), count) | fewest
+        fewest = dict.fromkeys(labels[newest][labels[newest] >= 0].tolist(), count) | fewest
         onward = (steps[sources] == count) & (steps[graph.targets] < 0)
         if (at_once := onward & (labels[sources] < 0)).any():
             onward = at_once
         else:
             count += 1
-        newest = graph.targets[onward]
+        newest = np.flatnonzero(np.bincount(graph.targets[onward], minlength=len(labels)))
     return fewest
 
 
