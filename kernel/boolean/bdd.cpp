@@ -302,7 +302,8 @@ void Bdd::collect(Edges& roots) {
   chances_ = std::move(kept.chances_);
   collected_ += size_ - kept.size_;
   size_ = kept.size_;
-  unique_.reset(size_ + size_ / 2);
+  unique_.reset(size_);
+  require(0, 0);
   uint64_t hashes[kChunk];
   for (uint32_t chunk = 1; chunk < chunk_level_.size(); ++chunk) {
     effort_.check(chunk, kActivity);

@@ -25,6 +25,8 @@ constexpr Rule kRules[] = {
 // One leader for each core. The others get this fraction of a leader's work, in case the leaders meet a wall.
 constexpr size_t kLeaders = 2;
 constexpr uint64_t kHandicap = 12;
+// An order that the caller suggests gets this multiple of a leader's work, up to a point. It often looks slow early on.
+constexpr uint64_t kFavour = 16, kMostFavouredWork = 25'000'000;
 // Less work than this is not worth a thread.
 constexpr uint64_t kSmallWork = 20'000;
 
@@ -88,7 +90,10 @@ class Race {
     std::vector<double> claims;
     for (size_t place = 0; place < runners_.size(); ++place) {
       Runner& runner = *runners_[place];
-      const uint64_t limit = place < kLeaders ? allowed : runner.attempt ? allowed / kHandicap : allowed / 3;
+      uint64_t limit = place < kLeaders ? allowed : runner.attempt ? allowed / kHandicap : allowed / 3;
+      if (runner.rule.method == Rule::Numbered && !runner.rule.reversed) {
+        limit = std::max(limit, std::min(kFavour * allowed, kMostFavouredWork));
+      }
       const uint64_t done = runner.attempt ? runner.attempt->bdd.work() : 0;
       runner.limit = limit;
       total += claims.emplace_back(static_cast<double>(limit - std::min(done, limit) + allowed / 64));
