@@ -16,6 +16,7 @@ _ADVICE = {
     "memory": f"raise --memory-limit if the machine has more, or {_SMALLER}",
     "nodes": f"raise --node-limit or --memory-limit, or {_SMALLER}",
     "states": f"raise --state-limit, make fewer components depend on each other, or {_SMALLER}",
+    "steps": _SMALLER,
 }
 
 
