@@ -114,7 +114,7 @@ def test_alpha_factors_that_do_not_add_up_are_warned_of():
         (model("rate: 1e-3", "beta: 0.1, mgl: [0.1]"), "exclude each other"),
         (model("rate: 1e-3", "mgl: [0.1, 0.1]"), "from 1 to 1 factors"),
         (model("rate: 1e-3", f"mgl: {[0.5] * 39}", count=40), "limit of 70,000 events"),
-        (model("states: {open: 0.1}", "beta: 0.1"), "need probabilities, or a rate"),
+        (model("states: {open: 0.1}", "beta: 0.1"), "cannot have named states"),
         (model("rate: 1e-3", "beta: 0.1}, h: {members: [c0, c1], beta: 0.1"), "already in the group 'g'"),
         (model("rate: 1e-3", "beta: 0.1").replace("atleast: 2, of:", "pand:"), "common"),
     ],

@@ -67,6 +67,8 @@ class _Search:
         self.faults = logic.circuit.support([hazard, safe])
         if logic.lowered.features & {"chain", "dynamic"}:
             raise check.refusal("it needs plain logic, without dynamic gates, standby groups or chains")
+        if draws := [self.events[fault].name for fault in self.faults if self.events[fault].least_faults == 0]:
+            raise check.refusal(f"it is deterministic, so dependency {draws[0]!r} cannot have a probability")
         if len(self.faults) > MAX_FAULTS:
             raise check.refusal(f"it has {len(self.faults):,} different faults, above the limit of {MAX_FAULTS:,}")
         self.diagram = solve(logic.circuit, [hazard, safe], budget=run.budget, ordered=logic.lowered.ordered)

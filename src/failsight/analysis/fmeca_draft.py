@@ -64,8 +64,9 @@ def _effects(fmeca: Fmeca, top: Top) -> dict[str, Effect]:
     family, events = all_cut_sets(top), top.solution.events
     if 0 in family.by_order:
         raise fmeca.refusal(f"{top.name!r} is failed with no fault at all, so no mode has an effect on it", "of")
-    # A subsystem is one event, but may take several faults.
-    alone = {index for (index,) in family.smallest(family.by_order.get(1, 0)) if (events[index].least_faults or 1) == 1}
+    # A subsystem is one event, but may take several faults, and the draw of a dependency is none.
+    weights = [0.5 ** (1 if event.least_faults is None else event.least_faults) for event in events]
+    alone = set(family.limited(weights, weights, cutoff=0.4).variables)
     return {events[index].name: "alone" if index in alone else "with_others" for index in family.variables}
 
 

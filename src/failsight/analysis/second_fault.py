@@ -136,7 +136,10 @@ def _rule(order: int, total: float) -> tuple[Rule, float]:
 def _members(check: SecondFault, top: Top, variables: list[int]) -> dict[str, _Member]:
     members, number = {}, top.run.values.number
     for index in variables:
-        for name, behaviour in behaviours_behind(top.solution.events[index], top.solution.logic).items():
+        event = top.solution.events[index]
+        if event.least_faults == 0 and event.definition is not None:
+            continue  # The draw of a probabilistic dependency is no component.
+        for name, behaviour in behaviours_behind(event, top.solution.logic).items():
             if behaviour is None or not (given := _rates(behaviour)):
                 raise check.refusal(f"the rule needs components with constant rates, and {name!r} is not one", "of")
             members[name] = _Member(math.fsum(map(number, given)), behaviour)

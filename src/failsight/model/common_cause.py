@@ -100,7 +100,9 @@ class CommonCause(Element):
                     "law; make them alike, or give the shared cause a component of its own"
                 )
                 checker.error(self, "members", message, member.name)
-        if members and members[0].has_detection:
+        if members and members[0].states:
+            checker.error(self, "members", "members cannot have named states; give the shared cause its own component")
+        elif members and members[0].has_detection:
             divisible = ("probability", "detected", "undetected", *(["rate"] * (self.split == "rate")))
             if not members[0].given(*divisible):
                 message = "members with detection data or renewals need probabilities, or a rate with split: rate"

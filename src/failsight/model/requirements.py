@@ -124,4 +124,4 @@ class Requirement(Element):
             checker.one_of(self, "outcome", "sequence", required=bool(self.given(*LIMITS)))
         else:
             for key in self.given("outcome", "sequence"):
-                checker.error(self, key, f"{key} is for an event tree, and {self.of!r} is a {subject.noun}")
+                checker.error(self, key, f"{key} is for an event tree, not for {subject.noun} {self.of!r}")
