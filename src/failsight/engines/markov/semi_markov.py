@@ -159,7 +159,7 @@ class SemiMarkovChain:
             open_[now] = ~(errors[now] <= wanted + 1e-100).all(axis=1)
         if (poor := ~self._within(_ACCEPTED, errors, scales)).any():
             raise BudgetError(
-                "time",
+                "steps",
                 f"the semi-Markov chain's course has not converged at {times[poor][0]:g} h, which spans too many of "
                 "its short or regular stays; ask for a shorter time, for the steady state, or for a simulation",
             )

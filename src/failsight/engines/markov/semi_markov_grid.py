@@ -225,7 +225,7 @@ def _geometric_sum(matrix: Array) -> Array:
         if matrix.max() < NEGLIGIBLE:
             return total
         total, matrix = total + total @ matrix, matrix @ matrix
-    raise BudgetError("time", "the chain goes round too fast to be followed for so long a time")
+    raise BudgetError("steps", "the chain goes round too fast to be followed for so long a time")
 
 
 def _interpolation(places: Array) -> Array:

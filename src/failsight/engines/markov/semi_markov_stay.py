@@ -116,7 +116,7 @@ class Stay:
             over = doublings[self.survival(doublings) < _NEGLIGIBLE]
         end = min(self.delay, over[0] if len(over) else math.inf)
         if math.isinf(end):
-            raise BudgetError("time", "a clock of the chain has so long a tail that its mean cannot be computed")
+            raise BudgetError("steps", "a clock of the chain has so long a tail that its mean cannot be computed")
         edges = np.union1d(marks, doublings)
         return np.concatenate(([0.0], edges[edges < end], [end]))
 
@@ -133,7 +133,7 @@ class Stay:
             if not rough.any():
                 return edges
             edges = np.union1d(edges, middle[rough])
-        raise BudgetError("time", "the integration over the clocks of a state has not converged")
+        raise BudgetError("steps", "the integration over the clocks of a state has not converged")
 
     def _sums(self, left: Array, right: Array) -> Array:
         rule = _rule(self.lives, left, right)
