@@ -108,3 +108,8 @@ def test_uncertain_test_instants_are_integrated_sample_by_sample():
     keys = "rate: 1e-12, test_interval: 1000, test_duration: 'uniform(0, 8)'"
     assert valve(keys, samples=64).mean_uncertainty.mean == close(3 * 4 / 4000, 1e-2)
     assert "--samples 1000" in " ".join(valve(keys).notes)
+
+
+def test_a_sampled_repair_time_below_zero_counts_as_none():
+    spread = valve("rate: 1e-9, repair_time: 'normal(1, 1)'").uncertainty
+    assert spread.mean == close(1e-9 * (stats.norm.cdf(1) + stats.norm.pdf(1)), 1e-2)

@@ -206,3 +206,8 @@ def test_a_bad_mission_time_hides_no_other_fault():
     message = error_of("mission_time: 1 eon\n" + component("probability: 2"))
     assert "'eon' is not a unit" in message
     assert "outside 0..1" in message
+
+
+@pytest.mark.parametrize("keys", ["rate: 1e308", "{rate: 1, repair_time: 5e-324}"])
+def test_absurd_times_and_rates_are_refused(keys):
+    assert "limits for times and rates" in error_of(component(keys))

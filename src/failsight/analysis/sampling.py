@@ -9,7 +9,7 @@ from scipy import special
 from failsight.engines.quadrature import Array
 from failsight.model.definitions import Definitions
 from failsight.model.element import Parameter
-from failsight.model.expression import Expression, Kind
+from failsight.model.expression import EXTREME, Expression, Kind
 from failsight.model.functions import FUNCTIONS
 from failsight.model.maths import Numbers, is_plain
 from failsight.model.shapes import quantities_in
@@ -113,5 +113,7 @@ class Sampled(Values):
         if place is None or not (outside := np.count_nonzero((value < place.kind.low) | (value > place.kind.high))):
             return value
         self.clipped[place.name] = int(outside)
-        within = np.clip(value, place.kind.low, place.kind.high)
+        # Laws divide by times and by what must be above 0, so these stop just short of it.
+        is_divisor = place.kind.above_low or place.kind.dimension == 1
+        within = np.clip(value, place.kind.low + is_divisor / EXTREME, place.kind.high)
         return float(within) if is_plain(value) else within

@@ -6,6 +6,8 @@ from typing import Annotated, NamedTuple
 
 MAX_NESTING = 100
 """How deep expressions and formulas may nest within one definition."""
+EXTREME = 1e100
+"""No time or rate lies beyond this or its inverse, so that their products and ratios stay finite."""
 
 
 class Expression(NamedTuple):
@@ -77,6 +79,8 @@ class Kind(NamedTuple):
             return f"is outside {self.low:g}..{self.high:g}"
         if value < self.low or (self.above_low and value == self.low):
             return f"must be {'above' if self.above_low else 'at least'} {self.low:g}"
+        if self.dimension and value and not 1 / EXTREME <= abs(value) <= EXTREME:
+            return f"is outside the limits for times and rates, {1 / EXTREME:g} to {EXTREME:g}"
         if self.whole and value != round(value):
             return "must be a whole number"
         return None
