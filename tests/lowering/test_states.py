@@ -37,6 +37,30 @@ def test_networks_match_enumeration(seed):
     assert listed(result.cut_sets) == minimal_sets(case for case, _, output in outputs if output != SOUND)
 
 
+@pytest.mark.parametrize(
+    ("watched", "plain", "by_difference"),
+    [(0.75, 1e-4, True), (1, 1e-20, False), (1, 0.1, False)],
+    ids=["mostly undetected", "nearly all detected", "nearly all detected early on"],
+)
+def test_a_large_tree_gets_its_undetected_state_by_difference(watched, plain, by_difference, monkeypatch):
+    text = f"""
+        components:
+          A: {{rate: 1e-4, diagnostic_coverage: {watched}, repair_time: 8, test_interval: 3000}}
+          B: &plain {{rate: {plain}}}
+          C: *plain
+        gates: {{top: {{or: [A, {{and: [B, C]}}], logic: active}}}}
+    """
+    own = results_of(text)["top"].by_state[UNDETECTED]
+    monkeypatch.setattr("failsight.analysis.states.CHEAP_NODES", 0)
+    result = results_of(text)["top"]
+    found = result.by_state[UNDETECTED]
+    for key in ("probability", "mean_probability", "max_probability"):
+        assert getattr(found, key) == close(getattr(own, key))
+    assert found.curve.probability == close(own.curve.probability)
+    assert (found.cut_sets is None) == any("--only cut-sets" in note for note in result.notes) == by_difference
+    assert results_of(text, only="cut-sets")["top"].by_state[UNDETECTED].cut_sets.count == own.cut_sets.count
+
+
 def test_cut_sets_show_each_states_own_probability():
     result = results_of("""
         components: {A: {detected: 0.5, undetected: 0.1}, B: {probability: 0.2}, C: {detected: 0.3, undetected: 0}}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from failsight.analysis.solution import Chances
 from failsight.engines.boolean import Conditionals
+from failsight.model.maths import Numbers
 
 _MOST_CANCELLATION = 1e-4
 """A difference below this part of its terms has lost too many digits, and is worked out afresh."""
@@ -24,6 +25,11 @@ class Given(NamedTuple):
     states: list[float]
     sound: float
     birnbaum: list[float]
+
+
+def keeps_digits(whole: Numbers, part: Numbers) -> Numbers:
+    """Whether `whole - part` loses two digits at most."""
+    return part <= 0.99 * whole
 
 
 def spread_of(variables: Sequence[int], chances: Chances) -> Spread:

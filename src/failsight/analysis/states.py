@@ -2,17 +2,27 @@
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from failsight.analysis import cut_sets, over_time
 from failsight.analysis.cut_sets import CutSets
 from failsight.analysis.gate_result import GateResult
 from failsight.analysis.over_time import Curve
 from failsight.analysis.result import Figures
-from failsight.analysis.solution import Solution, Top
+from failsight.analysis.solution import CHEAP_NODES, Solution, Top
+from failsight.analysis.state_chances import keeps_digits
 from failsight.lowering.states import StateEvent, failed_states
 from failsight.lowering.voting import undetected
 from failsight.model.components import DETECTED, UNDETECTED, Behaviour
 from failsight.model.values import Values
+
+if TYPE_CHECKING:
+    from failsight.analysis.timeline import Timeline
+
+_COSTLY_SETS = (
+    "The cut sets of the undetected state alone were left out, as they are costly for a tree of this size. "
+    "Ask for them with --only cut-sets."
+)
 
 
 class StateFigures(Figures):
@@ -46,8 +56,15 @@ def add(top: Top, result: GateResult) -> GateResult:
         return result.noting("The split by state was left out: substitutions do not say which state they lead to.")
     states = failed_states(signal, circuit)
     halves = {DETECTED: signal.detected, UNDETECTED: undetected(signal, circuit)}
-    figures = {
-        literal: _figures(top, result, literal) for literal in dict.fromkeys((*states.values(), *halves.values()))
+    parts = {literal: _part(top, literal) for literal in (*states.values(), *halves.values())}
+    figures: dict[int, StateFigures | None] = {}
+    if top.literal not in halves.values() and (rest := _by_difference(top, parts[signal.detected], result)):
+        figures[halves[UNDETECTED]] = rest
+        result = result if result.cut_sets is None else result.noting(_COSTLY_SETS)
+    figures |= {
+        literal: _of_whole(result) if literal == top.literal else _figures(part, result)
+        for literal, part in parts.items()
+        if literal not in figures
     }
     if None in figures.values():
         result = result.noting("Some states were left out: their diagrams do not fit the limits on nodes and memory.")
@@ -59,35 +76,60 @@ def add(top: Top, result: GateResult) -> GateResult:
     )
 
 
-def _figures(whole: Top, result: GateResult, literal: int) -> StateFigures | None:
-    """What `result` has for the whole, for the part of it where `literal` is true."""
-    if literal == whole.literal:
-        figures = StateFigures(probability=result.probability, cut_sets=result.cut_sets)
-        if result.curve is None:
-            return figures
-        curve = Curve(time=result.curve.time, probability=result.curve.probability)
-        return figures.replace(
-            curve=curve, mean_probability=result.mean_probability, max_probability=result.max_probability
-        )
+def _part(whole: Top, literal: int) -> Top:
     # The variant writes no cut sets to the user's file, which is for those of the whole.
-    run = whole.run.variant(prime_implicants=False)
-    top = Top(whole.name, Solution(run, whole.solution.logic, [literal]))
-    if top.solution.folded is None:
-        return None
-    figures = StateFigures(probability=top.probability if whole.has_data and run.wants("probability") else None)
-    if result.cut_sets is not None:
-        figures = figures.replace(cut_sets=cut_sets.add(top, GateResult(kind="state", method=result.method)).cut_sets)
-    if result.curve is not None:
-        from failsight.analysis.timeline import Timeline
+    return Top(whole.name, Solution(whole.run.variant(prime_implicants=False), whole.solution.logic, [literal]))
 
-        timeline = Timeline(top)
-        shown, asked = over_time.curve_times(timeline)
-        figures = figures.replace(
-            curve=Curve(time=shown, probability=timeline.at(asked)[0]),
-            mean_probability=timeline.mean if timeline.integral.converged[0] else None,
-            max_probability=timeline.peak[0],
-        )
-    return figures
+
+def _of_whole(result: GateResult) -> StateFigures:
+    """For a state that is the only way to be failed."""
+    figures = StateFigures(probability=result.probability, cut_sets=result.cut_sets)
+    if result.curve is None:
+        return figures
+    curve = Curve(time=result.curve.time, probability=result.curve.probability)
+    return figures.replace(
+        curve=curve, mean_probability=result.mean_probability, max_probability=result.max_probability
+    )
+
+
+def _figures(part: Top, result: GateResult) -> StateFigures | None:
+    """What `result` has for the whole, for one part of it."""
+    if part.solution.folded is None:
+        return None
+    figures = StateFigures(probability=None if result.probability is None else part.probability)
+    if result.cut_sets is not None:
+        figures = figures.replace(cut_sets=cut_sets.add(part, GateResult(kind="state", method=result.method)).cut_sets)
+    if result.curve is None:
+        return figures
+    from failsight.analysis.timeline import Timeline
+
+    return _with_curve(figures, Timeline(part))
+
+
+def _by_difference(whole: Top, detected: Top, result: GateResult) -> StateFigures | None:
+    """The undetected state of a large tree, whose own diagram would cost as much again. None if it needs that."""
+    if whole.diagram.nodes <= CHEAP_NODES or whole.run.asked_for("cut-sets") or not whole.has_data:
+        return None
+    if detected.solution.folded is None or not keeps_digits(whole.probability, detected.probability):
+        return None
+    figures = StateFigures(probability=None if result.probability is None else whole.probability - detected.probability)
+    if result.curve is None:
+        return figures
+    from failsight.analysis.state_remainder import CancellationError, Remainder
+
+    try:
+        return _with_curve(figures, Remainder(whole, detected))
+    except CancellationError:
+        return None
+
+
+def _with_curve(figures: StateFigures, timeline: "Timeline") -> StateFigures:
+    shown, asked = over_time.curve_times(timeline)
+    return figures.replace(
+        curve=Curve(time=shown, probability=timeline.at(asked)[0]),
+        mean_probability=timeline.mean if timeline.integral.converged[0] else None,
+        max_probability=timeline.peak[0],
+    )
 
 
 def testability(top: Top) -> Testability | None:
