@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.analysis.requirements import span_of
 from failsight.analysis.verdict import Span, compare
 from failsight.report.views.requirements import view
@@ -88,7 +88,7 @@ def test_truncating_the_cut_sets_changes_no_verdict():
 
 @pytest.mark.parametrize(("faults", "status"), [(1, "met"), (2, "undecided")])
 def test_fault_tolerance_without_a_diagram(monkeypatch, faults, status):
-    monkeypatch.setattr("failsight.analysis.fault_order.within_size", lambda attempt: None)
+    monkeypatch.setattr("failsight.analysis.gates.fault_order.within_size", lambda attempt: None)
     assert verdict_on(f"of: triple, fault_tolerance_at_least: {faults}").status == status
 
 

@@ -1,1 +1,1 @@
-"""One module for each question, each returning a frozen result."""
+"""One module or package for each question, each returning a frozen result."""

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from failsight.analysis.gate_result import GateResult
 from failsight.analysis.gates import answer, top_of
+from failsight.analysis.gates.results import GateResult
 from failsight.analysis.result import Figures
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Top

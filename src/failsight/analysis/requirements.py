@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from failsight.analysis.event_tree_result import EventTreeResult
 from failsight.analysis.event_trees import TESTED_NOTE, is_tested
+from failsight.analysis.event_trees.results import EventTreeResult
 from failsight.analysis.figures import dimension_of_figure, parts_for
 from failsight.analysis.gates import top_of
 from failsight.analysis.result import Figures, Result
@@ -38,7 +38,7 @@ _OVER_THE_MISSION = (
 _FROM_THE_FREQUENCY = ("frequency", "mean_frequency", "mtbf", "pfh", "sil_high_demand")
 _AT_ONE_INSTANT = ("probability", "frequency")
 _OF_A_PATH = re.compile(r"^(outcomes|sequences)/.*/")
-_OUTCOMES = "analysis.outcomes:total"
+_OUTCOMES = "analysis.event_trees.outcomes:total"
 _OWN_RULES = ("fault_sequences", "second_fault", "safety_functions", "schedules")
 
 
@@ -246,7 +246,7 @@ class _Subject:
         )
 
     def _fault_tolerance(self, faults: int) -> Verdict:
-        from failsight.analysis.fault_order import lowest_order, without_queues
+        from failsight.analysis.gates.fault_order import lowest_order, without_queues
 
         top = top_of(without_queues(self.run), self.name)
         order = lowest_order(top)

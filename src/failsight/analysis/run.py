@@ -26,12 +26,12 @@ ANALYSES = {
     "inspections": "analysis.inspections:analyze",
     "schedules": "analysis.schedules:analyze",
     "fmeca": "analysis.fmeca:analyze",
-    "fault_sequences": "analysis.fault_sequences:analyze",
-    "second_fault": "analysis.second_fault:analyze",
+    "fault_sequences": "analysis.railway.fault_sequences:analyze",
+    "second_fault": "analysis.railway.second_fault:analyze",
     "targets": "analysis.targets:analyze",
-    "sweeps": "analysis.design:sweep",
-    "searches": "analysis.search:search",
-    "comparisons": "analysis.design:compare",
+    "sweeps": "analysis.design.sweeps:sweep",
+    "searches": "analysis.design.search:search",
+    "comparisons": "analysis.design.sweeps:compare",
 }
 """The sections whose every element has a result. Each is called as analyze(element, run) -> Result."""
 

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Mapping
 
-from failsight.analysis import over_time
-from failsight.analysis.gate_result import GateResult
-from failsight.analysis.gates import answer, top_of
+from failsight.analysis.gates import answer, over_time, top_of
+from failsight.analysis.gates.results import GateResult
 from failsight.analysis.requirements import sil_verdict
 from failsight.analysis.result import Figures
 from failsight.analysis.run import Run

@@ -147,4 +147,6 @@ class Top:
             return False
         if self.solution.lowered.irreversible or self.diagram.monotone(self.root):
             return True
-        return "states" in self.solution.lowered.features and bool(resolve("analysis.frequency:never_mends")(self))
+        return "states" in self.solution.lowered.features and bool(
+            resolve("analysis.gates.frequency:never_mends")(self)
+        )

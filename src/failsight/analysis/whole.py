@@ -51,7 +51,7 @@ def analyze(
     run.cut_set_sink = cut_set_sink
     results = {name: run.result(name) for name in subjects(model, options)}
     if options.top is None and len(model.sections.get("event_trees", ())) > 1:
-        results |= resolve("analysis.outcomes:totals")(run, results)
+        results |= resolve("analysis.event_trees.outcomes:totals")(run, results)
     for name, reason in idle_options(options, model, results):
         run.warn(Source("--" + name.replace("_", "-")), f"this has no effect: {reason}")
     # Sections such as second_fault carry verdicts of their own, so judging is not tied to `requirements`.

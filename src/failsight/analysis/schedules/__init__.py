@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from failsight.analysis.gate_result import GateResult
 from failsight.analysis.gates import top_of
-from failsight.analysis.over_time import Curve
+from failsight.analysis.gates.over_time import Curve
+from failsight.analysis.gates.results import GateResult
 from failsight.analysis.run import Run
 from failsight.analysis.schedules.intervals import SLACK
 from failsight.analysis.schedules.results import PlannedTest, ScheduleResult, Standing

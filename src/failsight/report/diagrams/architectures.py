@@ -5,7 +5,7 @@ from functools import reduce
 from itertools import islice
 from operator import or_
 
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.model.architectures import Architecture, Function, Rules
 from failsight.report.diagrams import Subject
 from failsight.report.diagrams.graphs import Edge, Node, boxed, distances, graph_sheet

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from failsight.analysis.event_tree_result import EventTreeResult, SequenceFigures
+from failsight.analysis.event_trees.results import EventTreeResult, SequenceFigures
 from failsight.model.event_trees import EventTree, Walk
 from failsight.model.record import EMPTY
 from failsight.model.values import Values

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from failsight.analysis.diagram_figures import diagram_figures
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.model.definitions import Definitions
 from failsight.model.dependencies import Dependency
 from failsight.model.late import resolve

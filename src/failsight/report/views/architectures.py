@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.model.problems import listing
 from failsight.report.content import Fact, Facts, Item, Table
 

@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.model.problems import listing
 from failsight.report.content import Cell, Fact, Facts, Item, Panel, Plot, Series, Table
 
 if TYPE_CHECKING:
-    from failsight.analysis.chain_figures import ChainFigures, Share, Transition
-    from failsight.analysis.chain_simulation import Simulation
+    from failsight.analysis.chains.figures import ChainFigures, Share, Transition
+    from failsight.analysis.chains.simulation import Simulation
 
 _LINES = 8
 _NAMES = 20

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from failsight.analysis.design import ComparisonResult, SweepResult
+from failsight.analysis.design.search import SearchResult
+from failsight.analysis.design.sweeps import ComparisonResult, SweepResult
 from failsight.analysis.figures import unit_of_figure
-from failsight.analysis.search import SearchResult
 from failsight.model.maths import Numbers
 from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
 from failsight.report.text import shown

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from failsight.analysis.event_tree_result import (
+from failsight.analysis.event_trees.results import (
     Chance,
     EventTreeResult,
     OutcomeFigures,

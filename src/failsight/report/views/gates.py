@@ -3,15 +3,15 @@
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.model.late import resolve
 from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
 from failsight.report.text import shown
 
 if TYPE_CHECKING:
-    from failsight.analysis.cut_sets import CutSets
-    from failsight.analysis.importance import GroupImportance, Importance
-    from failsight.analysis.over_time import Curve
+    from failsight.analysis.gates.cut_sets import CutSets
+    from failsight.analysis.gates.importance import GroupImportance, Importance
+    from failsight.analysis.gates.over_time import Curve
 
 _FURTHER = {
     "states": ("by_state", "testability"),

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from failsight.analysis.cut_sets import CutSets
+from failsight.analysis.gates.cut_sets import CutSets
 from failsight.report.content import Item, Table
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.report.content import Fact, Facts, Item, Table
 from failsight.report.views.gates import cut_set_items, importance_items
 from failsight.report.views.uncertainty import uncertainty_items

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from failsight.analysis.second_fault import SecondFaultResult
+from failsight.analysis.railway.second_fault import SecondFaultResult
 from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
 
 _RULES = {

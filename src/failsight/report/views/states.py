@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from failsight.analysis.gate_result import GateResult
-from failsight.analysis.states import StateFigures
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.states.figures import StateFigures
 from failsight.model.components import DETECTED, UNDETECTED
 from failsight.report.content import Fact, Facts, Item, Panel, Plot, Series, Table
 from failsight.report.views.gates import cut_set_items

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from failsight.analysis.gate_result import GateResult
+from failsight.analysis.gates.results import GateResult
 from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
 from failsight.report.text import shown
 

@@ -1,0 +1,1 @@
+"""What Markov chains add to the result of a top event."""

@@ -1,0 +1,33 @@
+"""Cut sets, and the verdict on single faults, for a top event that is one Markov chain."""
+
+from failsight.analysis.gates import cut_sets, top_of
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.solution import Top
+from failsight.lowering.crews import without_crews
+from failsight.lowering.joint import CrewEvent
+from failsight.model.components import Component
+from failsight.model.crews import Crew
+from failsight.model.problems import refusal
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    (event,) = top.events.values()
+    if not isinstance(event, CrewEvent):
+        if top.name in top.run.model.gates:
+            return cut_sets.add(top, result)
+        return result.replace(single_fault_tolerant=None if event.least_faults is None else event.least_faults > 1)
+    if top.run.options.cutoff is not None:
+        raise refusal(
+            None, f"--cutoff needs cut sets with probabilities, but the components of {top.name!r} share a crew"
+        )
+    # A crew changes how likely the combinations are, but not which ones fail the system.
+    model = top.run.model
+    shared = [model.named[name] for crew in model.all(Crew).values() for name in crew.repairs]
+    bare = [Component(name=each.name, label=each.label, source=each.source) for each in shared]
+    run = top.run.variant(without_crews(model).with_elements(*bare))
+    run.cut_set_sink = top.run.cut_set_sink
+    found = cut_sets.add(top_of(run, top.name), result.replace(subsystems=None))
+    return found.replace(subsystems=result.subsystems).noting(
+        "Components that share a crew are not independent, so the cut sets have no probabilities and there is no "
+        "importance."
+    )

@@ -1,0 +1,165 @@
+"""The figures of a chain's own states, groups of states and costs."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import Figures
+from failsight.analysis.solution import Top
+from failsight.engines.markov.chain import Chain, dot
+from failsight.lowering.laws.chain import ChainLaw
+from failsight.model import chains
+from failsight.model.problems import listing
+
+if TYPE_CHECKING:
+    from failsight.analysis.gates.over_time import Curve
+    from failsight.engines.quadrature import Array
+
+MOST_SHOWN = 200
+"""With more states, a generated chain gives only its size, and a written one no transitions and no curves of states."""
+
+
+class Share(Figures):
+    """Of a state, or of a group of states."""
+
+    down: bool | None = None
+    probability: float | None = None
+    mean_probability: float | None = None
+    steady: float | None = None
+    mean_stay: float | None = None
+    curve: Array | None = None
+    """At the times of the result's own curve."""
+
+
+class Cost(Figures):
+    rate: float | None = None
+    """Per hour, at the mission time."""
+    total: float | None = None
+    """Over the mission."""
+    steady: float | None = None
+    """Per hour, in the long run."""
+
+
+class Transition(Figures):
+    """It has a rate, or else a clock or a probability at periodic instants."""
+
+    from_: str
+    to: str
+    rate: float | None = None
+    interval: float | None = None
+    probability: float | None = None
+
+
+class ChainFigures(Figures):
+    size: int
+    initial: Mapping[str, float] | None = None
+    states: Mapping[str, Share] | None = None
+    groups: Mapping[str, Share] | None = None
+    absorbing: tuple[str, ...] | None = None
+    closed: tuple[tuple[str, ...], ...] | None = None
+    """Groups of two or more states that reach each other and are never left."""
+    unreachable: tuple[str, ...] | None = None
+    cost: Cost | None = None
+    error: float | None = None
+    """For a semi-Markov chain, an estimate of the absolute error in the result's probability."""
+    transitions: tuple[Transition, ...] | None = None
+
+
+def times_of(curve: Curve) -> Array:
+    """Where to evaluate, so that a time that stands twice gives both sides of its jump."""
+    import numpy as np
+
+    from failsight.analysis.gates.timeline import just_after
+
+    return np.where(np.diff(curve.time, prepend=-1.0) == 0, just_after(curve.time), curve.time)
+
+
+def add(law: ChainLaw, top: Top, result: GateResult) -> GateResult:
+    element = top.run.model.named.get(next(iter(top.events.values())).name)
+    written = element if isinstance(element, chains.Chain) else None
+    if law.name_of is None or (written is None and law.size > MOST_SHOWN):
+        return result.replace(chain=ChainFigures(size=law.size))
+    names = list(map(law.name_of, range(law.size)))
+    course, classes = _Course(law, top, result), law.process.classes()
+    figures = ChainFigures(
+        size=law.size,
+        initial={name: chance for name, chance in zip(names, law.chain.initial, strict=True) if chance > 0},
+        states={name: course.of_state(state) for state, name in enumerate(names)},
+        absorbing=tuple(names[members[0]] for members in classes.closed if len(members) == 1),
+        closed=tuple(tuple(names[state] for state in members) for members in classes.closed if len(members) > 1),
+        unreachable=tuple(names[state] for state in classes.unreachable),
+        error=law.error(top.run.time) if result.probability is not None else None,
+        transitions=_transitions(law, names) if law.size <= MOST_SHOWN else None,
+    )
+    if written is not None:
+        groups = {name: {written.states[each] for each in members} for name, members in (written.groups or {}).items()}
+        costs = [top.run.values.number((written.costs or {}).get(name), 0) for name in names]
+        figures = figures.replace(
+            groups={name: course.of_group(members) for name, members in groups.items()} or None,
+            cost=course.cost(costs) if written.costs else None,
+        )
+    if len(classes.closed) > 1 and result.steady is not None:
+        ends = listing([repr(names[members[0]]) for members in classes.closed], 5, last="or")
+        result = result.noting(f"The chain ends for good with {ends}; the steady state weighs each by its chance.")
+    return result.replace(chain=figures)
+
+
+def _transitions(law: ChainLaw, names: Sequence[str]) -> tuple[Transition, ...]:
+    rows = [Transition(from_=names[source], to=names[target], rate=rate) for source, target, rate in law.transitions()]
+    for jump in law.periodic:
+        rows += [
+            Transition(from_=names[source], to=names[target], interval=jump.every, probability=chance)
+            for source, target, chance in zip(jump.sources, jump.targets, jump.probabilities, strict=True)
+        ]
+    return tuple(rows)
+
+
+class _Course:
+    """The states' probabilities, as far as the result has the matching figures for the whole."""
+
+    def __init__(self, law: ChainLaw, top: Top, result: GateResult) -> None:
+        self._law, self._time = law, top.run.time
+        self._at_end: Any = law.distributions([self._time])[0] if result.probability is not None else None
+        self._limit: Any = law.process.limit() if result.steady is not None else None
+        self._mean: Any = None
+        self._curves: Any = None
+        if result.curve is not None:
+            import numpy as np
+
+            self._curves = np.array(law.distributions(times_of(result.curve).tolist()))
+            self._mean = np.asarray(law.occupation(self._time)) / self._time if self._time else self._curves[0]
+        self._exits = [0.0] * law.size
+        for source, _, rate in zip(*law.chain.rates.transitions(), strict=True):
+            self._exits[source] += rate
+
+    def of_state(self, state: int) -> Share:
+        share = self._share([state], curve=self._law.size <= MOST_SHOWN).replace(down=bool(self._law.chain.down[state]))
+        if isinstance(self._law.process, Chain) and self._limit is not None:
+            return share.replace(mean_stay=1 / self._exits[state] if self._exits[state] else math.inf)
+        return share.replace(mean_stay=self._mean_stay({state}) if self._law.size <= MOST_SHOWN else None)
+
+    def of_group(self, members: set[int]) -> Share:
+        return self._share(sorted(members), curve=True).replace(mean_stay=self._mean_stay(members))
+
+    def cost(self, rates: Sequence[float]) -> Cost:
+        rate, mean, steady = (None if values is None else dot(rates, values) for values in self._vectors())
+        return Cost(rate=rate, total=None if mean is None else mean * self._time, steady=steady)
+
+    def _vectors(self) -> tuple[Any, Any, Any]:
+        return self._at_end, self._mean, self._limit
+
+    def _share(self, members: list[int], *, curve: bool) -> Share:
+        at_end, mean, steady = (
+            None if values is None else min(1.0, math.fsum(values[state] for state in members))
+            for values in self._vectors()
+        )
+        points = self._curves[:, members].sum(axis=1).clip(max=1.0) if curve and self._curves is not None else None
+        return Share(probability=at_end, mean_probability=mean, steady=steady, curve=points)
+
+    def _mean_stay(self, members: set[int]) -> float | None:
+        if self._limit is None:
+            return None
+        return self._law.process.mean_stay(bytes(state in members for state in range(self._law.size)))

@@ -1,0 +1,60 @@
+"""A seeded simulation of a chain, as a cross-check on its solution."""
+
+import math
+
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import Figures, Method
+from failsight.analysis.run import Run
+from failsight.engines.markov.simulation import simulate
+from failsight.lowering.laws.chain import ChainLaw
+
+_CONFIDENCE, _SCORE = 0.95, 1.959963984540054
+
+
+class Simulation(Figures):
+    """Estimates from `samples` histories, each with its confidence interval."""
+
+    method: Method = "simulation"
+    samples: int
+    seed: int
+    confidence: float = _CONFIDENCE
+    probability: float
+    probability_lower: float
+    probability_upper: float
+    mean_probability: float
+    mean_probability_lower: float
+    mean_probability_upper: float
+    unreliability: float
+    unreliability_lower: float
+    unreliability_upper: float
+
+
+def add(law: ChainLaw, run: Run, result: GateResult) -> GateResult:
+    samples, seed = run.options.samples, run.options.seed
+    tally = simulate(law.walk(run.time), run.time, samples, seed, run.budget)
+    ever = _wilson(tally.ever_down, samples)
+    mean = tally.share / samples
+    spread = _SCORE * math.sqrt(max(0.0, tally.share_squared / samples - mean * mean) / (samples - 1))
+    estimates = {
+        "probability": _wilson(tally.down_at_end, samples),
+        "unreliability": ever,
+        # With no failure seen there is no spread, but a history is down for at most all of its time.
+        "mean_probability": (mean, max(0.0, mean - spread), min(1.0, mean + spread) if tally.ever_down else ever[2]),
+    }
+    fields = {
+        name + suffix: value
+        for name, values in estimates.items()
+        for suffix, value in zip(("", "_lower", "_upper"), values, strict=True)
+    }
+    result = result.replace(simulation=Simulation(samples=samples, seed=seed, **fields))  # type: ignore[arg-type]
+    if tally.ever_down < 30:
+        seen = f"Only {tally.ever_down:.0f} of {samples:,} simulated histories went down"
+        return result.noting(f"{seen}, which is too few for a useful check; raise --samples.")
+    return result
+
+
+def _wilson(count: float, samples: int) -> tuple[float, float, float]:
+    """A share with its score interval, which stays sound near 0 and 1."""
+    middle, total = count + _SCORE**2 / 2, samples + _SCORE**2
+    half = _SCORE * math.sqrt(count * (samples - count) / samples + _SCORE**2 / 4)
+    return count / samples, (middle - half) / total if count else 0.0, min(1.0, (middle + half) / total)

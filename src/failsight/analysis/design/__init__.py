@@ -1,0 +1,1 @@
+"""Design questions: sweeps, comparisons and searches, which rerun other results under changed parameters."""

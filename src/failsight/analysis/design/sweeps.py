@@ -1,0 +1,117 @@
+"""Sweeps and comparisons: figures under several settings, side by side."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+
+from failsight.analysis.design.probe import Case, read_all
+from failsight.analysis.figures import unit_of
+from failsight.analysis.gates.importance import ratio
+from failsight.analysis.result import Figures, Result, weakest
+from failsight.analysis.run import Run
+from failsight.engines.quadrature import Array
+from failsight.model.design import MISSION_TIME, Comparison, Question, Sweep, several
+from failsight.model.expression import Expression, number
+from failsight.model.notation import spell
+from failsight.model.units import describe, dimension_of
+
+_DEFAULT_POINTS = 11
+
+
+class SweepResult(Result):
+    kind: str = "sweep"
+    vary: str
+    unit: str
+    scale: str
+    values: Array
+    figures: Mapping[str, Mapping[str, Array]]
+    """By element, then by figure: one number for each of `values`."""
+
+    def rows(self, path: str | None = None) -> list[dict[str, object]]:
+        if path is not None:
+            return super().rows(path)
+        return [
+            {self.vary: value, "of": subject, **{name: float(column[row]) for name, column in columns.items()}}
+            for subject, columns in self.figures.items()
+            for row, value in enumerate(self.values.tolist())
+        ]
+
+
+class VariantFigures(Figures):
+    of: str
+    set: Mapping[str, str]
+    figures: Mapping[str, float]
+    ratios: Mapping[str, float | None]
+    """Each figure over the first variant's."""
+
+
+class ComparisonResult(Result):
+    kind: str = "comparison"
+    variants: Mapping[str, VariantFigures]
+
+    def rows(self, path: str | None = None) -> list[dict[str, object]]:
+        if path is not None:
+            return super().rows(path)
+        return [{"name": name, "of": each.of, **each.figures} for name, each in self.variants.items()]
+
+
+def common_dimension(question: Question, vary: str, quantities: Iterable[Expression], run: Run) -> int | None:
+    """The power of time that the values for `vary` share with each other, and with the parameter's own value."""
+    own = number(1, 1) if vary == MISSION_TIME else run.model.quantity(vary)
+    stated = {dimension_of(each, lambda _: None) for each in (own, *quantities)}
+    known = sorted((dimension for dimension in stated if dimension and len(dimension) == 1), key=sorted)
+    if len(known) > 1:
+        raise question.refusal(f"the values for {vary!r} mix {describe(known[0])} with {describe(known[1])}", "vary")
+    power = next(iter(known[0])) if known else None
+    return int(power) if power in (-1, 1) else None
+
+
+def sweep(question: Sweep, run: Run) -> SweepResult:
+    given = question.values or question.between or ()
+    dimension = common_dimension(question, question.vary, given, run)
+    values = np.array([run.values.number(each) for each in given])
+    if question.between is not None:
+        spaced = np.geomspace if question.scale == "log" else np.linspace
+        # Rounding in the spacing must not turn a whole number of copies into a fraction.
+        values = np.array(
+            [float(f"{each:.14g}") for each in spaced(values[0], values[1], question.points or _DEFAULT_POINTS)]
+        )
+    subjects = several(question.of)
+    readings = read_all(question, [Case(subjects, {question.vary: number(each, dimension)}) for each in values], run)
+    table = np.array([reading.figures for reading in readings])
+    if values.min() < values.max() and (table == table[0]).all():
+        run.warn(question.source, f"sweep {question.name!r}: no figure changes with {question.vary}")
+    return SweepResult(
+        method=weakest(*(reading.method for reading in readings)),
+        vary=question.vary,
+        unit=unit_of(dimension),
+        scale=question.scale or "linear",
+        values=values,
+        figures={
+            subject: {path: table[:, row, column] for column, path in enumerate(several(question.figure))}
+            for row, subject in enumerate(subjects)
+        },
+    )
+
+
+def compare(question: Comparison, run: Run) -> ComparisonResult:
+    cases = [Case((variant.of or question.of or "",), variant.set) for variant in question.variants.values()]
+    readings = read_all(question, cases, run)
+    paths, baseline = several(question.figure), readings[0].figures[0]
+    for name, case, reading in list(zip(question.variants, cases, readings, strict=True))[1:]:
+        if case.subjects == cases[0].subjects and reading.figures[0] == baseline:
+            run.warn(
+                question.source, f"comparison {question.name!r}: {name!r} has the same figures as the first variant"
+            )
+    variants = {
+        name: VariantFigures(
+            of=case.subjects[0],
+            set={
+                key: spell(to) if isinstance(to, Expression) else str(to).lower() for key, to in case.settings.items()
+            },
+            figures=dict(zip(paths, reading.figures[0], strict=True)),
+            ratios=dict(zip(paths, map(ratio, reading.figures[0], baseline), strict=True)),
+        )
+        for name, case, reading in zip(question.variants, cases, readings, strict=True)
+    }
+    return ComparisonResult(method=weakest(*(reading.method for reading in readings)), variants=variants)

@@ -1,0 +1,309 @@
+"""Solves an event tree: its sequences, and the outcomes that they add up to.
+
+A path is the AND of its failed barriers and the negations of its working ones, solved as one function. Its
+probability is multiplied by its factors, and paths that end in the same sequence are added.
+"""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import cached_property, partial
+from typing import Any
+
+from failsight.analysis.event_trees.results import EventTreeResult, OutcomeFigures, SequenceFigures
+from failsight.analysis.gates.probability import is_bounded
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import weakest
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Solution, Top
+from failsight.lowering.event_trees import lower
+from failsight.lowering.laws.base import Law, TooManyJumpsError
+from failsight.model.event_trees import EventTree, Walk
+from failsight.model.late import resolve
+from failsight.model.maths import Numbers
+from failsight.model.problems import listing
+from failsight.model.record import FrozenMap
+from failsight.model.values import Values
+
+_ENDS = {"lower": "frequency_lower", "upper": "frequency_upper"}
+TESTED_NOTE = (
+    "Barriers are tested, so the probability and the frequency hold at one point of the test cycle. "
+    "For an initiating event at any time, take their means over the mission."
+)
+
+
+def analyze(tree: EventTree, run: Run) -> EventTreeResult:
+    solver = _Solver(tree, run)
+    result = solver.result()
+    if run.wants("curve") and solver.has_data:
+        result = solver.with_means(result)
+    if run.wants("uncertainty") and solver.has_data:
+        result = _with_uncertainty(tree, run, result)
+    if "alignments" in run.model.sections:
+        result = _with_phases(tree, run, result, solver.logic.lowered.cache)
+    return result
+
+
+def _places(walks: Sequence[Walk]) -> dict[str, dict[str, list[int]]]:
+    """Under "sequences" and "outcomes", the places of the walks that end in each."""
+    places: dict[str, dict[str, list[int]]] = {"sequences": {}, "outcomes": {}}
+    for place, walk in enumerate(walks):
+        places["sequences"].setdefault(walk.sequence, []).append(place)
+        for outcome in walk.outcomes:
+            places["outcomes"].setdefault(outcome, []).append(place)
+    return places
+
+
+def is_tested(law: Law, time: float) -> bool:
+    """Whether tests or renewals give it a saw-tooth within `time`."""
+    try:
+        return law.restored and len(law.jumps(time)) > 0
+    except TooManyJumpsError:
+        return True
+
+
+class _Solver:
+    def __init__(self, tree: EventTree, run: Run) -> None:
+        self.tree, self.run = tree, run
+        self.logic, self.walks, self.literals = lower(tree, run.model, run.lower)
+        self.weights = [float(walk.weight(run.values, run.time)) for walk in self.walks]
+        for walk, weight in zip(self.walks, self.weights, strict=True):
+            if not 0 <= weight < math.inf:
+                raise tree.refusal(f"a factor of sequence {walk.sequence!r} comes to {weight:g} at the mission time")
+        self.places = _places(self.walks)
+        self.unions = {
+            name: self.logic.circuit.any_of(self.literals[place] for place in places if self.weights[place])
+            for name, places in self.places["sequences"].items()
+        }
+        """For each sequence, true when any of its paths is."""
+        self.frequency = None if tree.frequency is None else run.values.number(tree.frequency)
+        self.notes: list[str] = []
+        self._tops: dict[int, Top] = {}
+        self._spans: dict[int, GateResult] = {}
+        events = self.logic.lowered.events
+        self._events = [events[index] for index in self.logic.circuit.support(self.literals)]
+        self.has_data = all(event.law is not None for event in self._events)
+
+    @cached_property
+    def _shared(self) -> tuple[Solution, dict[int, int]]:
+        roots = {root: place for place, root in enumerate(dict.fromkeys((*self.literals, *self.unions.values())))}
+        return Solution(self.run, self.logic, list(roots)), roots
+
+    def _top(self, sequence: str, literal: int) -> Top:
+        """In the diagram that all paths share, or in one of its own if that does not fit."""
+        solution, roots = self._shared
+        name = f"{self.tree.name}/{sequence}"
+        if solution.folded is not None:
+            return Top(name, solution, roots[literal])
+        if self._tops.keys() != {literal}:
+            self._tops = {literal: Top(name, Solution(self.run, self.logic, [literal]))}
+        return self._tops[literal]
+
+    def _span(self, sequence: str, literal: int) -> GateResult:
+        """The probability of a function, or bounds on it."""
+        if literal not in self._spans:
+            self.run.budget.tick(f"Analysing {self.tree.name}: {sequence}")
+            top, found = self._top(sequence, literal), GateResult(kind="sequence", method="exact")
+            if self._has_bounded_laws and is_bounded(top):
+                raise self.tree.refusal("the order of simultaneous failures matters below it, which paths cannot take")
+            fits = top.solution.folded is not None
+            self._spans[literal] = (
+                found.replace(probability=top.probability) if fits else resolve("analysis.gates.bounds:add")(top, found)
+            )
+        return self._spans[literal]
+
+    @cached_property
+    def _has_bounded_laws(self) -> bool:
+        return any(event.law and event.law.optimistic for event in self._events)
+
+    def result(self) -> EventTreeResult:
+        run, tree = self.run, self.tree
+        if not self.has_data:
+            lacking = [event for event in self._events if event.law is None]
+            names = listing([repr(event.name) for event in lacking], 5)
+            run.warn(
+                lacking[0].source, f"{tree.name!r} has qualitative results only: there is no failure data for {names}"
+            )
+        sequences = {name: self._sequence(name, places) for name, places in self.places["sequences"].items()}
+        tallies = self._tallies() if run.wants("importance") and self.has_data else {}
+        outcomes = {
+            name: OutcomeFigures(
+                sequences=tuple(dict.fromkeys(self.walks[place].sequence for place in places)),
+                **self._chance(places),
+                **(tallies[name].measures() if name in tallies and tallies[name].total else {}),
+            )
+            for name, places in self.places["outcomes"].items()
+        }
+        if not tree.is_forked:
+            resolve("analysis.event_trees.coverage:check")(
+                tree, run, self.logic, self.walks, self.literals, self._total()
+            )
+        if any(event.law and is_tested(event.law, run.time) for event in self._events):
+            self.notes.append(TESTED_NOTE)
+        methods = {event.law.method for event in self._events if event.law}
+        return EventTreeResult(
+            kind="event_tree",
+            method=weakest(*methods, *(each.method for each in self._spans.values())),
+            frequency=self.frequency,
+            barriers=tuple(dict.fromkeys((*tree.columns(), *(name for walk in self.walks for name, _ in walk.states)))),
+            gates=tuple(sorted({name for walk in self.walks for each in walk.conditions for name in each.names()})),
+            sequences=sequences,
+            outcomes=outcomes,
+            tallies=tallies if len(run.model.sections["event_trees"]) > 1 else None,
+        ).noting(*self.notes)
+
+    def with_means(self, result: EventTreeResult) -> EventTreeResult:
+        means = self._means(result)
+        if isinstance(means, str):
+            return result.noting(f"The means over the mission were left out: {means}.")
+
+        def fields(table: str, name: str) -> dict[str, Any]:
+            sequences = [name] if table == "sequences" else result.outcomes[name].sequences or ()
+            mean = math.fsum(means[each] for each in sequences)
+            return {
+                "mean_probability": mean,
+                "mean_frequency": None if self.frequency is None else self.frequency * mean,
+            }
+
+        return _amended(result, fields)
+
+    def _means(self, result: EventTreeResult) -> dict[str, float] | str:
+        """By sequence, or else why there are none."""
+        run, (solution, roots) = self.run, self._shared
+        timed = any(run.values.traits(factor).timed for walk in self.walks for factor in walk.factors)
+        varies = run.time and (timed or not all(event.law and event.law.constant for event in self._events))
+        if result.method == "bounds" or (varies and solution.folded is None):
+            return "they need one exact diagram for all paths"
+        if not varies:
+            return {name: each.probability or 0.0 for name, each in result.sequences.items()}
+        from failsight.analysis.event_trees.means import Course
+
+        paths = {
+            name: [(self.walks[place], roots[self.literals[place]]) for place in places]
+            for name, places in self.places["sequences"].items()
+        }
+        course = Course(self.tree.name, solution, paths)
+        if course.is_costly and not run.asked_for("curve"):
+            return "they are very costly; ask for them with --only curve"
+        return course.means() or "their integrals did not converge"
+
+    def _total(self) -> float | None:
+        total: float | None = self._chance(range(len(self.walks))).get("probability")
+        return total
+
+    def _chance(self, places: Iterable[int]) -> dict[str, Any]:
+        if not self.has_data:
+            return {}
+        parts = [
+            (self.weights[place], self._span(self.walks[place].sequence, self.literals[place]))
+            for place in places
+            if self.weights[place]
+        ]
+        exact = all(span.probability is not None for _, span in parts)
+        figures = {}
+        for key, rate in {"probability": "frequency"}.items() if exact else _ENDS.items():
+            figures[key] = math.fsum(weight * (getattr(span, key) or span.probability or 0.0) for weight, span in parts)
+            if self.frequency is not None:
+                figures[rate] = self.frequency * figures[key]
+        return figures
+
+    def _sequence(self, name: str, places: Sequence[int]) -> SequenceFigures:
+        first = self.walks[places[0]]
+        figures = SequenceFigures(
+            label=first.label,
+            outcomes=first.outcomes,
+            paths=tuple(FrozenMap(self.walks[place].states) for place in places),
+            **self._chance(places),
+        )
+        unweighted = not any(self.walks[place].factors for place in places)
+        if places[1:] and unweighted and figures.probability and self.tree.is_forked:
+            union = self._span(name, self.unions[name]).probability
+            if union is not None and figures.probability > union * (1 + 1e-9):
+                message = (
+                    f"the paths to sequence {name!r} overlap, so their sum is above the {union:.6g} of their union"
+                )
+                self.run.warn(self.tree.source, f"event tree {self.tree.name!r}: {message}")
+        return figures.replace(**self._cut_sets(name)) if self.run.wants("cut-sets") else figures
+
+    def _cut_sets(self, sequence: str) -> dict[str, Any]:
+        from failsight.analysis.gates import cut_sets
+
+        top = self._top(sequence, self.unions[sequence])
+        if top.solution.folded is None:
+            return {"cut_sets": self._span(sequence, top.literal).cut_sets}
+        if not self._events:
+            return {}
+        found = cut_sets.add(top, GateResult(kind="sequence", method="exact"))
+        self.notes += found.notes
+        if found.cut_sets and any(self.walks[place].factors for place in self.places["sequences"][sequence]):
+            self.notes.append("The probabilities of cut sets leave out the factors of their paths.")
+        return {"cut_sets": found.cut_sets, "prime_implicants": found.prime_implicants}
+
+    def _tallies(self) -> dict[str, Any]:
+        from failsight.analysis.event_trees.tally import summed, tally_of
+        from failsight.analysis.gates.cut_sets import FOLDED_NOTE
+
+        by_literal, tallies = {}, {}
+        for literal, walk in dict(zip(self.literals, self.walks, strict=True)).items():
+            self.run.budget.tick()
+            top = self._top(walk.sequence, literal)
+            if top.solution.folded is not None:
+                by_literal[literal] = tally_of(top)
+                if top.solution.unfolded is None:
+                    self.notes.append(FOLDED_NOTE.format("the importance tables"))
+        for name, places in self.places["outcomes"].items():
+            if all(self.literals[place] in by_literal for place in places):
+                tallies[name] = summed([(self.weights[place], by_literal[self.literals[place]]) for place in places])
+            else:
+                self.notes.append("Importance needs exact diagrams, so outcomes that have only bounds have none.")
+        return tallies
+
+
+def _amended(result: EventTreeResult, fields: Callable[[str, str], Mapping[str, Any]]) -> EventTreeResult:
+    """With further fields on each sequence and outcome. `fields` takes "sequences" or "outcomes", and the name."""
+    return result.replace(
+        **{
+            table: {name: each.replace(**fields(table, name)) for name, each in getattr(result, table).items()}
+            for table in ("sequences", "outcomes")
+        }
+    )
+
+
+def sampled(name: str, run: Run, values: Values) -> dict[str, Numbers]:
+    """Each probability and frequency of the named tree under sampled values, by its path in the result."""
+    from failsight.analysis.uncertainty import sampled_probabilities
+
+    tree = run.model.all(EventTree)[name]
+    logic, walks, literals = lower(tree, run.model, partial(run.lower, values=values))
+    rows = sampled_probabilities(run, logic, literals)
+    weighted = [walk.weight(values, run.time) * row for walk, row in zip(walks, rows, strict=True)]
+    figures = {}
+    for table, entries in _places(walks).items():
+        for entry, places in entries.items():
+            probability = figures[f"{table}/{entry}/probability"] = sum(weighted[place] for place in places)
+            if tree.frequency is not None:
+                figures[f"{table}/{entry}/frequency"] = values.numbers(tree.frequency) * probability
+    return figures
+
+
+def _with_uncertainty(tree: EventTree, run: Run, result: EventTreeResult) -> EventTreeResult:
+    from failsight.analysis.uncertainty import spread
+
+    found = spread(run, partial(sampled, tree.name))
+    if not any(each.drivers for each in found.values()):
+        result = result.noting("There is no uncertainty to sample: no random deviate changes this result.")
+    keys = {"uncertainty": "probability", "frequency_uncertainty": "frequency"}
+    return _amended(result, lambda table, name: {key: found.get(f"{table}/{name}/{of}") for key, of in keys.items()})
+
+
+def _with_phases(tree: EventTree, run: Run, result: EventTreeResult, cache: dict[Any, Any]) -> EventTreeResult:
+    from failsight.analysis.gates.phases import phase_runs, weighted
+
+    phases = {each.name: each.figures(analyze(tree, each.run)) for each in phase_runs(run, cache)}
+
+    def means(table: str, name: str) -> dict[str, Any]:
+        return {
+            "phase_mean": weighted(phases, lambda phase: getattr(phase, table)[name].probability) or None,
+            "phase_mean_frequency": weighted(phases, lambda phase: getattr(phase, table)[name].frequency) or None,
+        }
+
+    return _amended(result, means).replace(phases=phases)

@@ -1,0 +1,60 @@
+"""The probabilities of an event tree's sequences, averaged over the mission.
+
+An initiating event can come at any time, and tested barriers are far from their mean at any one instant.
+"""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from failsight.analysis.gates.timeline import Timeline
+from failsight.analysis.solution import Solution, Top
+from failsight.engines.quadrature import Array, integrate
+from failsight.lowering.logic import BasicEvent
+from failsight.model.event_trees import Walk
+
+_POINTS_PER_PIECE, _PIECES_WITHOUT_JUMPS = 12, 40
+_COSTLY_STEPS, _COSTLY_CELLS = 3e10, 3e7
+
+
+class _AllPaths(Top):
+    @cached_property
+    def events(self) -> dict[int, BasicEvent]:
+        solution = self.solution
+        return {index: solution.events[index] for index in solution.logic.circuit.support(solution.roots)}
+
+
+class Course(Timeline):
+    """Follows all sequences in one pass over the diagram that they share."""
+
+    def __init__(self, name: str, solution: Solution, paths: Mapping[str, Sequence[tuple[Walk, int]]]) -> None:
+        """`paths` has each sequence's walks, each with its place among the solution's roots."""
+        super().__init__(_AllPaths(name, solution))
+        self._paths = paths
+
+    @property
+    def is_costly(self) -> bool:
+        top, points = self.top, _POINTS_PER_PIECE * (len(self.jumps) + _PIECES_WITHOUT_JUMPS)
+        steps = points * (top.diagram.nodes + 30 * len(top.events))
+        return steps > _COSTLY_STEPS or points * len(top.solution.roots) > _COSTLY_CELLS
+
+    def at(self, times: Array) -> Array:
+        """A row for each sequence."""
+        top, laws, columns = self.top, self.top.solution.laws, []
+        for batch in laws.batches(times):
+            top.run.budget.tick(f"Following {top.name} over time")
+            chances = top.diagram.probabilities(*laws.at(batch))[0]
+            columns.append(
+                [
+                    sum(walk.weight(top.run.values, batch) * chances[root] for walk, root in paths)
+                    for paths in self._paths.values()
+                ]
+            )
+        return np.concatenate(columns, axis=1)
+
+    def means(self) -> dict[str, float] | None:
+        """None if an integral does not converge."""
+        integral = integrate(self.at, self._edges(), self.top.noise, steep=True)
+        means = dict(zip(self._paths, (integral.totals / self.end).tolist(), strict=True))
+        return means if integral.converged.all() else None

@@ -1,0 +1,95 @@
+"""Sums each outcome's frequency and importance over the initiating events."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
+from typing import Any
+
+from failsight.analysis.event_trees import TESTED_NOTE, sampled
+from failsight.analysis.event_trees.results import EventTreeResult, OutcomeFigures, OutcomesResult
+from failsight.analysis.result import Result, weakest
+from failsight.analysis.run import Run
+from failsight.model.event_trees import EventTree
+from failsight.model.maths import Numbers
+from failsight.model.naming import FreeNames
+from failsight.model.problems import listing
+from failsight.model.values import Values
+
+
+def totals(run: Run, results: Mapping[str, Result]) -> dict[str, Result]:
+    """The result "outcomes", if at least two initiating events have frequencies."""
+    if sum(tree.frequency is not None for tree in run.model.all(EventTree).values()) < 2:
+        return {}
+    return {FreeNames(results).new("outcomes"): total(run)}
+
+
+def total(run: Run, parts: Sequence[str] | None = None) -> OutcomesResult:
+    """`parts` asks for just those, whatever --only says."""
+    linked = {link for tree in run.model.all(EventTree).values() for link in tree.links()}
+    # A tree that is only linked to is counted within the trees that link to it.
+    trees = {
+        name: result
+        for name in run.model.all(EventTree)
+        if isinstance(result := run.result(name, parts), EventTreeResult)
+        and (result.frequency is not None or name not in linked)
+    }
+    outcomes, notes = {}, []
+    for outcome in dict.fromkeys(name for result in trees.values() for name in result.outcomes):
+        reaching = {name: result for name, result in trees.items() if outcome in result.outcomes}
+        shares = [result.outcomes[outcome] for result in reaching.values()]
+        lacking = [
+            repr(name)
+            for name, part in zip(reaching, shares, strict=True)
+            if part.frequency is None and part.frequency_upper is None
+        ]
+        if lacking:
+            notes.append(f"Outcomes of {listing(lacking)} have no total, for want of a frequency or of failure data.")
+        else:
+            outcomes[outcome] = OutcomeFigures(**_frequency(reaching, shares), **_importance(outcome, reaching))
+    if outcomes and (run.wants("uncertainty") if parts is None else "uncertainty" in parts):
+        from failsight.analysis.uncertainty import spread
+
+        counted = [name for name, result in trees.items() if not outcomes.keys().isdisjoint(result.outcomes)]
+        found = spread(run, partial(_sampled_totals, counted, list(outcomes)))
+        outcomes = {name: each.replace(frequency_uncertainty=found[name]) for name, each in outcomes.items()}
+    if any(TESTED_NOTE in result.notes for result in trees.values()):
+        notes.append(TESTED_NOTE)
+    method = weakest(*(result.method for result in trees.values()))
+    return OutcomesResult(kind="outcomes", method=method, outcomes=outcomes).noting(*notes)
+
+
+def _frequency(trees: Mapping[str, EventTreeResult], parts: Sequence[OutcomeFigures]) -> dict[str, Any]:
+    exact = {name: part.frequency for name, part in zip(trees, parts, strict=True) if part.frequency is not None}
+    if len(exact) < len(parts):
+        ends = ("frequency_lower", "frequency_upper")
+        return {end: math.fsum(getattr(part, end) or part.frequency or 0.0 for part in parts) for end in ends}
+    means = [part.phase_mean_frequency or {} for part in parts]
+    averaged = {
+        name: math.fsum(each[name] for each in means) for name in means[0] if all(name in each for each in means)
+    }
+    over_mission = [part.mean_frequency for part in parts if part.mean_frequency is not None]
+    return {
+        "frequency": math.fsum(exact.values()),
+        "mean_frequency": math.fsum(over_mission) if len(over_mission) == len(parts) else None,
+        "by_event_tree": exact,
+        "phase_mean_frequency": averaged or None,
+    }
+
+
+def _importance(outcome: str, trees: Mapping[str, EventTreeResult]) -> dict[str, Any]:
+    parts = [
+        (tree.frequency or 0.0, tree.tallies[outcome])
+        for tree in trees.values()
+        if tree.tallies and outcome in tree.tallies
+    ]
+    if len(parts) < len(trees):
+        return {}
+    from failsight.analysis.event_trees.tally import summed
+
+    tally = summed(parts)
+    return tally.measures() if tally.total else {}
+
+
+def _sampled_totals(trees: Sequence[str], outcomes: Sequence[str], run: Run, values: Values) -> dict[str, Numbers]:
+    figures = [sampled(name, run, values) for name in trees]
+    return {name: sum(each.get(f"outcomes/{name}/frequency", 0.0) for each in figures) for name in outcomes}

@@ -1,0 +1,72 @@
+"""The results of event trees."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from failsight.analysis.result import Figures, Result
+
+if TYPE_CHECKING:
+    from failsight.analysis.event_trees.tally import Tally
+    from failsight.analysis.gates.cut_sets import CutSets
+    from failsight.analysis.gates.importance import GroupImportance, Importance
+    from failsight.analysis.gates.phases import Phase
+    from failsight.analysis.uncertainty import Uncertainty
+
+
+class Chance(Figures):
+    """How likely something is once the initiating event has occurred, and how often it happens."""
+
+    probability: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    frequency: float | None = None
+    frequency_lower: float | None = None
+    frequency_upper: float | None = None
+    mean_probability: float | None = None
+    mean_frequency: float | None = None
+    """Averaged over the mission. The figures above are those at its end."""
+    phase_mean: Mapping[str, float] | None = None
+    """The probability averaged over the phases of each alignment."""
+    phase_mean_frequency: Mapping[str, float] | None = None
+    uncertainty: Uncertainty | None = None
+    frequency_uncertainty: Uncertainty | None = None
+
+
+class SequenceFigures(Chance):
+    outcomes: tuple[str, ...]
+    paths: tuple[Mapping[str, str], ...]
+    """For each path that ends in it, the branch taken at each column, in order."""
+    label: str | None = None
+    cut_sets: CutSets | None = None
+    prime_implicants: CutSets | None = None
+
+
+class OutcomeFigures(Chance):
+    sequences: tuple[str, ...] | None = None
+    by_event_tree: Mapping[str, float] | None = None
+    """In the sum over all initiating events: the frequency that each contributes."""
+    importance: Mapping[str, Importance] | None = None
+    group_importance: Mapping[str, GroupImportance] | None = None
+
+
+class EventTreeResult(Result):
+    frequency: float | None = None
+    """Of the initiating event."""
+    barriers: tuple[str, ...]
+    gates: tuple[str, ...]
+    """The gates and other elements that its paths name."""
+    sequences: Mapping[str, SequenceFigures]
+    outcomes: Mapping[str, OutcomeFigures]
+    phases: Mapping[str, Phase] | None = None
+    tallies: Mapping[str, Tally] | None = None
+    """What each outcome's importance was worked out from, for the sums over initiating events. It is not reported."""
+
+    _uncompared = frozenset({"tallies"})
+
+
+class OutcomesResult(Result):
+    """The outcomes of all event trees together."""
+
+    outcomes: Mapping[str, OutcomeFigures]

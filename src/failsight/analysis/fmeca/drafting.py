@@ -1,0 +1,105 @@
+"""Drafts an FMEA from the logic: each mode, its effect on each top event, and whether it is detected."""
+
+from collections.abc import Mapping
+from typing import Literal
+
+from failsight.analysis.disclosure import behaviours_behind, disclosure_of
+from failsight.analysis.gates import top_of
+from failsight.analysis.gates.fault_order import all_cut_sets, queued, without_queues
+from failsight.analysis.result import Figures
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Top
+from failsight.lowering.architectures import Trace, generate
+from failsight.lowering.logic import BasicEvent, Logic
+from failsight.lowering.states import StateEvent
+from failsight.model.architectures import Architecture
+from failsight.model.components import DETECTED, FAILED, UNDETECTED, Behaviour
+from failsight.model.fmeca import Fmeca
+
+Effect = Literal["alone", "with_others", "none"]
+
+
+class DraftMode(Figures):
+    event: str
+    """Its name in cut sets."""
+    item: str
+    mode: str
+    label: str | None = None
+    rate: float | None = None
+    probability: float | None = None
+    effects: Mapping[str, Effect]
+    """For each top event, whether this mode causes it alone, with other faults, or not at all."""
+    detected: bool | None = None
+    """Whether it shows without a proof test. None for what is not a single component."""
+    detected_by: str | None = None
+
+
+def draft(fmeca: Fmeca, run: Run) -> tuple[DraftMode, ...]:
+    """The modes that cause a top event alone come first."""
+    names = (fmeca.of,) if isinstance(fmeca.of, str) else tuple(dict.fromkeys(fmeca.of or ()))
+    events: dict[str, tuple[BasicEvent, Logic]] = {}
+    effects: dict[str, dict[str, Effect]] = {}
+    plain, waiting = without_queues(run), queued(run)
+    for name in names:
+        top = top_of(plain, name)
+        effects[name] = _effects(fmeca, top)
+        for event in top.events.values():
+            if event.least_faults != 0:
+                events.setdefault(event.name, (event, top.solution.logic))
+    traces = {
+        name: trace
+        for element in run.model.below(names)
+        if isinstance(element, Architecture)
+        for name, trace in generate(element, run.model, run.warn).traces.items()
+    }
+    modes = [
+        _mode(event, logic, {name: effects[name].get(event.name, "none") for name in names}, traces, run)
+        for event, logic in events.values()
+    ]
+    modes = [mode.replace(probability=None) if mode.item in waiting else mode for mode in modes]
+    return tuple(sorted(modes, key=lambda mode: "alone" not in mode.effects.values()))
+
+
+def _effects(fmeca: Fmeca, top: Top) -> dict[str, Effect]:
+    family, events = all_cut_sets(top), top.solution.events
+    if 0 in family.by_order:
+        raise fmeca.refusal(f"{top.name!r} is failed with no fault at all, so no mode has an effect on it", "of")
+    # A subsystem is one event, but may take several faults, and the draw of a dependency is none.
+    weights = [0.5 ** (1 if event.least_faults is None else event.least_faults) for event in events]
+    alone = set(family.limited(weights, weights, cutoff=0.4).variables)
+    return {events[index].name: "alone" if index in alone else "with_others" for index in family.variables}
+
+
+def _mode(
+    event: BasicEvent, logic: Logic, effects: Mapping[str, Effect], traces: Mapping[str, Trace], run: Run
+) -> DraftMode:
+    behind = behaviours_behind(event, logic)
+    state = event.state if isinstance(event, StateEvent) and event.state != FAILED else None
+    law = event.shown_law or event.law
+    item, mode = ", ".join(behind), state or ("common cause" if len(behind) > 1 else "fails")
+    if (trace := traces.get(item)) is not None and trace.unit is not None:
+        item, mode = trace.unit, ", ".join(filter(None, (trace.mode, trace.channel, state)))
+    drafted = DraftMode(
+        event=event.name,
+        item=item,
+        mode=mode,
+        label=event.label,
+        rate=run.values.number(event.definition.rate) if event.definition and event.definition.rate else None,
+        probability=None if law is None else float(law.at(run.time)[0]),
+        effects=effects,
+    )
+    behaviour = next(iter(behind.values()))
+    if behaviour is None:
+        return drafted
+    detected, means = _detection(behaviour, state, run)
+    return drafted.replace(detected=detected, detected_by=means)
+
+
+def _detection(behaviour: Behaviour, state: str | None, run: Run) -> tuple[bool, str | None]:
+    own = (behaviour.states or {}).get(state or "")
+    if state == DETECTED or (own is not None and own.detected):
+        return True, "diagnostics"
+    found = disclosure_of(behaviour, run.values)
+    if found is None or found.means.startswith("diagnostics"):
+        return False, None
+    return found.means == "shows at once" and state != UNDETECTED, found.means

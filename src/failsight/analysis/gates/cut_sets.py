@@ -1,0 +1,170 @@
+"""Minimal cut sets, path sets and prime implicants, and the verdict on single faults."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import Figures
+from failsight.analysis.solution import Chances, Top, within_size
+from failsight.engines import boolean
+from failsight.engines.boolean.cut_sets import set_probability
+from failsight.model.problems import listing, refusal
+
+FOLDED_NOTE = "Events of probability exactly 0 or 1 were folded in, as keeping them was too costly: {} omit them."
+
+
+class CutSet(Figures):
+    events: tuple[str, ...]
+    probability: float | None = None
+    share: float | None = None
+    """Its probability over the top event's."""
+
+
+class CutSets(Figures):
+    """A family of sets. With --max-order or --cutoff, `count`, `by_order` and `top` describe those that are kept."""
+
+    count: int | None = None
+    by_order: Mapping[int, int] | None = None
+    top: tuple[CutSet, ...]
+    max_order: int | None = None
+    cutoff: float | None = None
+    dropped_count: int | None = None
+    dropped_share: float | None = None
+    """The dropped sets' part of the sum of all sets' probabilities."""
+
+
+class Approximations(Figures):
+    """What tools that work from cut sets would print, from all of them. For comparison only."""
+
+    rare_event: float
+    min_cut_upper_bound: float
+    inclusion_exclusion: tuple[float, ...]
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    options = top.run.options
+    if options.cutoff is not None and not top.has_data:
+        raise refusal(None, f"--cutoff needs probabilities, and some events of {top.name!r} have none")
+    for diagram in dict.fromkeys(filter(None, (top.solution.unfolded, top.diagram))):
+        if (family := within_size(lambda: diagram.cut_sets(top.root))) is not None:  # noqa: B023
+            break
+    else:
+        top.run.warn(None, f"the cut sets of {top.name!r} do not fit the limits; raise --node-limit or --memory-limit")
+        return result.noting("The cut sets were left out: they do not fit the limits on nodes and memory.")
+    chances = shown_chances(top)
+    kept = _kept(top, family, chances)
+    if top.run.cut_set_sink is not None:
+        top.run.cut_set_sink(top.name, stream(top, kept, chances))
+    complete = diagram is top.solution.unfolded
+    result = result.replace(
+        monotone=top.solution.lowered.irreversible or diagram.monotone(top.root),
+        single_fault_tolerant=_tolerates_single_faults(top, family, complete),
+        cut_sets=_summary(top, family, kept, chances),
+        approximations=_approximations(family, chances) if chances else None,
+    )
+    if options.prime_implicants:
+        implicants = diagram.cut_sets(top.root, prime_implicants=True)
+        result = result.replace(prime_implicants=_summary(top, implicants, _kept(top, implicants, chances), chances))
+    if result.kind == "block":
+        result = _add_path_sets(top, result, lambda: diagram.path_sets(top.root))
+    return result.noting(*_notes(top, result, complete))
+
+
+def shown_chances(top: Top) -> Chances | None:
+    """The events' probabilities as cut sets show them, if all have one."""
+    if not top.has_data:
+        return None
+    if any(event.shown_law is not None for event in top.events.values()):
+        return top.solution.chances(top.run.time, lambda event: event.shown_law or event.law)
+    return top.solution.at_mission_time
+
+
+def _names(top: Top, members: Sequence[int]) -> tuple[str, ...]:
+    events = top.solution.events
+    return tuple(sorted(events[member].name if member >= 0 else f"not {events[~member].name}" for member in members))
+
+
+def named_set(top: Top, members: Sequence[int], probability: float | None, total: float = 0.0) -> CutSet:
+    share = probability / total if probability is not None and total > 0 else None
+    return CutSet(events=_names(top, members), probability=probability, share=share)
+
+
+def stream(top: Top, family: boolean.CutSets, chances: Chances | None) -> Iterator[tuple[float | None, Sequence[str]]]:
+    for count, members in enumerate(family):
+        if not count % 10_000:
+            top.run.budget.tick(f"Listing cut set {count:,} of {family.count:,}")
+        yield (set_probability(members, *chances) if chances else None), _names(top, members)
+
+
+def _kept(top: Top, family: boolean.CutSets, chances: Chances | None) -> boolean.CutSets:
+    options = top.run.options
+    if options.max_order is None and options.cutoff is None:
+        return family
+    return family.limited(
+        *(chances or top.solution.at_mission_time), max_order=options.max_order, cutoff=options.cutoff
+    )
+
+
+def _summary(top: Top, family: boolean.CutSets, kept: boolean.CutSets, chances: Chances | None) -> CutSets:
+    options = top.run.options
+    if chances is None:
+        leading = [named_set(top, members, None) for members in kept.smallest(options.cut_sets)]
+    else:
+        ranked = kept.most_probable(options.cut_sets, *chances)
+        leading = [named_set(top, members, chance, top.probability) for chance, members in ranked]
+    summary = CutSets(count=kept.count, by_order=within_size(lambda: kept.by_order), top=tuple(leading))
+    if options.max_order is None and options.cutoff is None:
+        return summary
+    dropped, share = family.count - kept.count, None
+    if chances is not None:
+        whole = family.rare_event(*chances)
+        share = max(0.0, 1 - kept.rare_event(*chances) / whole) if dropped and whole > 0 else 0.0
+    return summary.replace(
+        max_order=options.max_order, cutoff=options.cutoff, dropped_count=dropped, dropped_share=share
+    )
+
+
+def _approximations(family: boolean.CutSets, chances: Chances) -> Approximations:
+    return Approximations(
+        rare_event=family.rare_event(*chances),
+        min_cut_upper_bound=family.upper_bound(*chances),
+        inclusion_exclusion=tuple(family.inclusion_exclusion(*chances)),
+    )
+
+
+def _tolerates_single_faults(top: Top, family: boolean.CutSets, complete: bool) -> bool | None:
+    """None where a subsystem alone fails the top, and it is not known how many faults that takes."""
+    if any(event.least_faults != 1 for event in top.events.values()):
+        from failsight.analysis.gates.fault_order import lowest_order
+
+        order = lowest_order(top, family if complete else None)
+        return False if order.upper <= 1 else True if order.lower > 1 else None
+    if complete:
+        return all(len(members) > 1 for members in family.smallest(1))
+    # The verdict must not depend on probabilities, so the folded events are tried too.
+    from failsight.engines.circuits import single_causes
+
+    return not single_causes(top.solution.logic.circuit, top.literal)
+
+
+def _add_path_sets(top: Top, result: GateResult, find: Callable[[], boolean.CutSets]) -> GateResult:
+    family = within_size(find)
+    if family is None:
+        return result.noting("The path sets were left out: they do not fit the limits on nodes and memory.")
+    shortest = [named_set(top, members, None) for members in family.smallest(top.run.options.cut_sets)]
+    paths = CutSets(count=family.count, by_order=within_size(lambda: family.by_order), top=tuple(shortest))
+    return result.replace(path_sets=paths)
+
+
+def _notes(top: Top, result: GateResult, complete: bool) -> Iterator[str]:
+    if not complete:
+        yield FOLDED_NOTE.format("the cut sets")
+    if any(
+        family and family.by_order is None for family in (result.cut_sets, result.path_sets, result.prime_implicants)
+    ):
+        yield "The counts by order were left out: they do not fit the memory limit."
+    if not result.monotone and "states" not in top.solution.lowered.features:
+        yield "The logic is not monotone: cut sets leave out negated events, which --prime-implicants keeps."
+    if draws := [repr(event.name) for event in top.events.values() if event.least_faults == 0 and event.definition]:
+        yield f"The draw of a probabilistic dependency adds to a cut set's order, but is no fault: {listing(draws, 5)}."
+    if subsystems := [repr(name) for name in result.subsystems or ()]:
+        yield f"In cut sets and importance, a part that is solved as a chain is one event: {listing(subsystems, 5)}."

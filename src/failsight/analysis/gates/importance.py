@@ -1,0 +1,231 @@
+"""How much each event, and each group of components, matters to the top event."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from failsight.analysis.gates.cut_sets import FOLDED_NOTE
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import Figures
+from failsight.analysis.solution import Chances, Top
+from failsight.analysis.states.chances import Given, Spread, assign, given_each_state, rescaled, spread_of
+from failsight.engines.boolean import Diagram
+from failsight.lowering.states import StateEvent
+from failsight.model.components import Component
+from failsight.model.element import Group
+
+_SCALE = 10.0
+
+
+class Importance(Figures):
+    """Q is the top's probability, Q1 and Q0 that with the event failed and sound, and p the event's own.
+
+    For one of a component's several states, Q1 has it in that state. Q0 has that state removed, so that the
+    component is sound when it would have been in it; only in `birnbaum` is it sound throughout.
+    """
+
+    probability: float
+    birnbaum: float
+    """Q1 − Q0."""
+    fussell_vesely: float | None
+    """1 − Q0/Q."""
+    diagnosis: float | None
+    """p·Q1/Q."""
+    raw: float | None
+    """Q1/Q."""
+    rrw: float | None
+    """Q/Q0."""
+    sensitivity: float | None
+    """Q(min(1, 10p))/Q(p/10)."""
+    label: str | None = None
+
+
+class GroupImportance(Figures):
+    """As for an event, with all of the group's members changed together. A member's states keep their shares."""
+
+    raw: float | None
+    rrw: float | None
+    sensitivity: float | None
+
+
+class Terms(NamedTuple):
+    """What an event's measures are ratios of. Each can be averaged over time."""
+
+    probability: float
+    birnbaum: float
+    failed: float
+    sound: float
+    caused: float
+    joint: float
+    raised: float
+    lowered: float
+
+
+class GroupTerms(NamedTuple):
+    failed: float
+    sound: float
+    raised: float
+    lowered: float
+
+
+def ratio(top: float, bottom: float) -> float | None:
+    """None for 0/0."""
+    return top / bottom if bottom else (math.inf if top else None)
+
+
+def measure(terms: Terms, total: float, label: str | None) -> Importance:
+    return Importance(
+        probability=terms.probability,
+        birnbaum=terms.birnbaum,
+        fussell_vesely=terms.caused / total if total else None,
+        diagnosis=terms.joint / total if total else None,
+        raw=ratio(terms.failed, total),
+        rrw=ratio(total, terms.sound),
+        sensitivity=ratio(terms.raised, terms.lowered),
+        label=label,
+    )
+
+
+def measure_group(terms: GroupTerms, total: float) -> GroupImportance:
+    return GroupImportance(
+        raw=ratio(terms.failed, total), rrw=ratio(total, terms.sound), sensitivity=ratio(terms.raised, terms.lowered)
+    )
+
+
+def diagram_and_variables(top: Top) -> tuple[Diagram, list[int]]:
+    """The diagram that keeps the certain events, or else the folded one and the events that remain in it."""
+    if top.solution.unfolded is not None:
+        return top.solution.unfolded, list(top.events)
+    certain = top.solution.certain
+    return top.diagram, [index for index in top.events if not any(each in certain for each in _siblings(top, index))]
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    diagram, variables = diagram_and_variables(top)
+    if diagram is not top.solution.unfolded:
+        result = result.noting(FOLDED_NOTE.format("the importance tables"))
+    measurer = Measurer(top, diagram, variables)
+    events, groups = measurer.measures(*measurer.terms(top.solution.at_mission_time))
+    result = result.replace(importance=events, group_importance=groups or None)
+    if top.run.options.mean_importance:
+        if top.varies:
+            events, groups = measurer.measures(*_averaged(top, measurer))
+        result = result.replace(mean_importance=events, mean_group_importance=groups or None)
+    return result
+
+
+class Measurer:
+    def __init__(self, top: Top, diagram: Diagram, variables: Sequence[int]) -> None:
+        self.top, self.diagram, self.variables = top, diagram, variables
+        self.groups = _groups(top, variables)
+        self._chains = [chain for chain in dict.fromkeys(_siblings(top, index) for index in variables) if chain[1:]]
+
+    def _probability(self, chances: Chances) -> float:
+        self.top.run.budget.tick()
+        return self.diagram.probability(*chances, self.top.root)[0]
+
+    def terms(self, chances: Chances) -> tuple[float, list[Terms], list[GroupTerms]]:
+        conditionals = self.diagram.conditionals(*chances, self.top.root)
+        of_states: dict[int, Terms] = {}
+        for chain in self._chains:
+            given = given_each_state(chain, chances, conditionals, self._probability)
+            of_states.update(zip(chain, _state_terms(spread_of(chain, chances), given), strict=True))
+        events = []
+        for index in self.variables:
+            if index in of_states:
+                events.append(of_states[index])
+                continue
+            chance, failed, sound = chances[0][index], conditionals.failed[index], conditionals.sound[index]
+            birnbaum = conditionals.birnbaum[index]
+            raised, lowered = (scaled * failed + (1 - scaled) * sound for scaled in _scaled(chance))
+            # Q − Q0 is p × birnbaum, which needs no subtraction.
+            events.append(Terms(chance, birnbaum, failed, sound, chance * birnbaum, chance * failed, raised, lowered))
+        groups = [self._group_terms(members, chances) for members in self.groups.values()]
+        return self._probability(chances), events, groups
+
+    def _group_terms(self, members: Sequence[range], chances: Chances) -> GroupTerms:
+        cases = [(list(chances[0]), list(chances[1])) for _ in GroupTerms._fields]
+        for chain in members:
+            spread = spread_of(chain, chances)
+            for case, failed in zip(cases, (1.0, 0.0, *_scaled(sum(spread.states))), strict=True):
+                assign(chain, rescaled(spread, failed), case)
+        return GroupTerms(*map(self._probability, cases))
+
+    def measures(
+        self, total: float, events: Sequence[Terms], groups: Sequence[GroupTerms]
+    ) -> tuple[dict[str, Importance], dict[str, GroupImportance]]:
+        """Events come with the largest contributors first, and equal ones in the order in which the tree has them."""
+        ranked = sorted(zip(self.variables, events, strict=True), key=lambda pair: _rank(pair[1]))
+        named = self.top.events
+        by_event = {named[index].name: measure(terms, total, named[index].label) for index, terms in ranked}
+        return by_event, {name: measure_group(terms, total) for name, terms in zip(self.groups, groups, strict=True)}
+
+
+def _rank(terms: Terms) -> tuple[float, ...]:
+    """Without the last digits, in which like events differ by rounding."""
+    return tuple(-float(f"{figure:.10e}") for figure in (terms.caused, terms.birnbaum))
+
+
+def _scaled(chance: float) -> tuple[float, float]:
+    return min(1.0, chance * _SCALE), chance / _SCALE
+
+
+def _siblings(top: Top, index: int) -> range:
+    """The variables that carry the states of the same component."""
+    event = top.events[index]
+    return event.siblings if isinstance(event, StateEvent) else range(index, index + 1)
+
+
+def _state_terms(spread: Spread, given: Given) -> Iterator[Terms]:
+    """What one state gains or loses, the sound state loses or gains; the others stay as they are."""
+    joint = [chance * failed for chance, failed in zip(spread.states, given.states, strict=True)]
+    for place, (chance, failed, birnbaum) in enumerate(zip(spread.states, given.states, given.birnbaum, strict=True)):
+        others, room = sum(joint[:place]) + sum(joint[place + 1 :]), chance + spread.sound
+        removed, raised, lowered = (
+            others + scaled * failed + (room - scaled) * given.sound
+            for scaled in (0.0, min(room, chance * _SCALE), chance / _SCALE)
+        )
+        yield Terms(chance, birnbaum, failed, removed, chance * birnbaum, joint[place], raised, lowered)
+
+
+def _groups(top: Top, variables: Sequence[int]) -> dict[str, list[range]]:
+    """The events of each group and each type of component. An event counts if all that it fails are members."""
+    model = top.solution.logic.model
+    members = {name: set(group.members) for name, group in top.run.model.all(Group).items()}
+    # Lowering adds the components of generated trees, and may rewrite others.
+    for component in (model.all(Component) | top.run.model.all(Component)).values():
+        if component.type is not None:
+            members.setdefault(component.type, set()).add(component.name)
+    by_component: dict[str, list[int]] = {}
+    for index in variables if members else ():
+        for name in top.events[index].components[:1]:
+            by_component.setdefault(name, []).append(index)
+    found = {
+        group: {
+            _siblings(top, index): None
+            for name in names
+            for index in by_component.get(name, ())
+            if names.issuperset(top.events[index].components)
+        }
+        for group, names in members.items()
+    }
+    return {group: list(chains) for group, chains in found.items() if chains}
+
+
+def _averaged(top: Top, measurer: Measurer) -> tuple[float, list[Terms], list[GroupTerms]]:
+    """Average the terms, not the ratios, so that each measure speaks of the mean probability."""
+    import numpy as np
+
+    from failsight.analysis.gates.timeline import Timeline
+
+    timeline = Timeline(top)
+    total = 0.0
+    events = np.zeros((len(measurer.variables), len(Terms._fields)))
+    groups = np.zeros((len(measurer.groups), len(GroupTerms._fields)))
+    for weight, chances in timeline.weighted_chances():
+        top.run.budget.tick("Averaging importance over the mission")
+        probability, event_terms, group_terms = measurer.terms(chances)
+        total += weight * probability
+        events += weight * np.reshape(event_terms, events.shape)
+        groups += weight * np.reshape(group_terms, groups.shape)
+    return total, [Terms(*row) for row in events.tolist()], [GroupTerms(*row) for row in groups.tolist()]

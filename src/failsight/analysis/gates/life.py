@@ -1,0 +1,56 @@
+"""The mean and the spread of the time to failure, where nothing is repaired."""
+
+import math
+from collections.abc import Callable
+
+from failsight.analysis.gates.probability import is_bounded, optimistic_law
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.solution import Top
+from failsight.lowering.laws.base import Law
+from failsight.lowering.logic import BasicEvent
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    if result.mttf is not None or not top.irreversible:
+        return result
+    if not all(law.lifelong or law.constant for law in top.laws):
+        return result.noting(
+            "The MTTF was left out: a common cause that divides a probability describes no whole life."
+        )
+    moments = _moments(top, lambda event: event.law)
+    best = _moments(top, optimistic_law) if is_bounded(top) else moments
+    if moments is None or best is None:
+        top.run.warn(None, f"the MTTF of {top.name!r} was left out: its integral did not converge")
+        return result
+    if is_bounded(top):
+        return result.replace(method="bounds", mttf_lower=moments[0], mttf_upper=best[0])
+    return result.replace(mttf=moments[0], life_sd=moments[1])
+
+
+def _moments(top: Top, law_of: Callable[[BasicEvent], Law | None]) -> tuple[float, float] | None:
+    laws = [law_of(event) for event in top.solution.events]
+    only = laws[0] if top.solution.logic.circuit.variables == [top.literal] else None
+    if only is not None and (own := only.moments()) is not None:
+        return own
+    limits = [(0.0, 1.0) if law is None else law.final() for law in laws]
+    failed, sound = ([float(pair[side]) for pair in limits] for side in (0, 1))
+    if top.diagram.probability(failed, sound, top.root)[1] > 0:
+        # It may last for ever.
+        return math.inf, math.inf
+    import numpy as np
+
+    from failsight.engines.quadrature import Array, DivergenceError, life_moments
+    from failsight.lowering.laws.table import LawTable
+
+    table = LawTable(laws)
+
+    def chances(times: Array) -> tuple[Array, Array]:
+        top.run.budget.tick(f"Integrating the life of {top.name}")
+        pairs = [top.diagram.probabilities(*table.at(batch)) for batch in table.batches(times)]
+        ended, alive = (np.concatenate([pair[side][top.root] for pair in pairs]) for side in (0, 1))
+        return ended, alive
+
+    try:
+        return life_moments(chances, {kink for law in top.laws for kink in law.jumps(math.inf)}, top.noise)
+    except DivergenceError:
+        return None

@@ -1,0 +1,187 @@
+"""Curves over the mission, their means and peaks, and the figures that follow from the failure frequency."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import Figures, Method
+from failsight.analysis.sil import high_demand_band, low_demand_band
+from failsight.analysis.solution import Top
+from failsight.model.problems import ModelError
+
+if TYPE_CHECKING:
+    from failsight.analysis.gates.timeline import Timeline
+    from failsight.engines.quadrature import Array
+
+MAX_JUMPS_DRAWN = 2000
+_COSTLY_STEPS = 3e10
+_POINTS_PER_PIECE = 12
+
+
+class Curve(Figures):
+    """A time that stands twice is a jump: the value just before it comes first."""
+
+    time: Array
+    probability: Array
+    frequency: Array | None = None
+    reliability: Array | None = None
+    density: Array | None = None
+    hazard: Array | None = None
+
+
+class Maintainability(Figures):
+    """The chance that the system is up again `within` so many hours, if its down times are exponential."""
+
+    within: float
+    probability: float
+    method: Method = "approximation"
+
+
+class Survival(Figures):
+    """The chance of lasting one more mission, having lasted to `age`."""
+
+    age: float
+    reliability: float
+    unreliability: float
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    if not top.varies:
+        level = top.probability
+        result = result.replace(mean_probability=level, max_probability=level, sil=low_demand_band(level))
+        if not top.run.asked_for("curve"):
+            return result
+    from failsight.analysis.gates.frequency import Frequency
+    from failsight.analysis.gates.timeline import Timeline
+
+    frequency = Frequency(top) if top.varies else None
+    if frequency is not None and frequency.unknown is not None:
+        result, frequency = result.noting(f"The failure frequency was left out: {frequency.unknown}."), None
+    result = result.noting(*frequency.notes) if frequency is not None else result
+    try:
+        timeline = Timeline(top, frequency)
+    except ModelError as error:
+        if top.run.asked_for("curve"):
+            raise
+        source, reason = error.problems[0]
+        top.run.warn(source, f"the curve and its mean were left out: {reason}")
+        return result.noting(f"The curve and its mean were left out: {reason}.")
+    steps = _POINTS_PER_PIECE * len(timeline.jumps) * (top.diagram.nodes + 30 * len(top.events))
+    if steps > _COSTLY_STEPS and not top.run.asked_for("curve"):
+        return result.noting(
+            f"The curve and its mean were left out: {len(timeline.jumps):,} test instants make them very costly. "
+            "Ask for them with --only curve."
+        )
+    result = _add_curve(timeline, result)
+    return _add_summary(timeline, result) if top.varies else result
+
+
+def curve_times(timeline: Timeline) -> tuple[Array, Array]:
+    """The times that a curve shows, and those at which it is evaluated, which differ just after a jump."""
+    import numpy as np
+
+    from failsight.analysis.gates.timeline import just_after
+
+    even = np.linspace(0.0, timeline.end, timeline.top.run.options.points)
+    jumps = timeline.jumps
+    if len(jumps) > MAX_JUMPS_DRAWN:
+        # Even points would miss the teeth, so the lowest and the highest point of each stretch are kept.
+        times, values = timeline.samples
+        stretches = np.array_split(np.arange(len(times)), MAX_JUMPS_DRAWN)
+        extremes = [places[pick(values[places])] for places in stretches for pick in (np.argmin, np.argmax)]
+        shown = np.unique(np.concatenate([even, times[extremes]]))
+        return shown, shown
+    if len(jumps):
+        nearest = jumps[np.searchsorted(just_after(jumps), even).clip(max=len(jumps) - 1)]
+        even = even[~np.isclose(even, nearest, rtol=1e-11, atol=0.0)]
+    asked = np.concatenate([even, jumps, just_after(jumps)])
+    order = np.argsort(asked, kind="stable")
+    return np.concatenate([even, jumps, jumps])[order], asked[order]
+
+
+def _add_curve(timeline: Timeline, result: GateResult) -> GateResult:
+    import numpy as np
+
+    shown, asked = curve_times(timeline)
+    rows = timeline.at(asked)
+    curve = Curve(time=shown, probability=rows[0], frequency=rows[2] if timeline.frequency else None)
+    if timeline.top.varies and timeline.top.irreversible:
+        curve = curve.replace(reliability=rows[1])
+        if timeline.frequency:
+            with np.errstate(all="ignore"):
+                curve = curve.replace(density=rows[2], hazard=rows[2] / rows[1])
+    if len(timeline.jumps) > MAX_JUMPS_DRAWN:
+        result = result.noting(
+            f"The curve shows the envelope of {len(timeline.jumps):,} jumps, not each one; its mean and peak count all."
+        )
+    return result.replace(curve=curve)
+
+
+def _add_summary(timeline: Timeline, result: GateResult) -> GateResult:
+    top, curve = timeline.top, result.curve
+    assert curve is not None
+    if not timeline.integral.converged[0]:
+        top.run.warn(None, f"the mean probability of {top.name!r} was left out: its integral did not converge")
+    else:
+        result = result.replace(mean_probability=timeline.mean, sil=low_demand_band(timeline.mean))
+    last = {name: float(values[-1]) for name, values in curve.entries() if name not in ("time", "probability")}
+    result = result.replace(max_probability=timeline.peak[0], max_time=timeline.peak[1], **last)
+    if top.irreversible:
+        result = result.replace(unreliability=float(curve.probability[-1]))
+    if top.run.options.age is not None:
+        result = _add_survival(timeline, result, top.run.options.age)
+    return _add_frequency_figures(timeline, result, curve) if timeline.frequency else result
+
+
+def _add_survival(timeline: Timeline, result: GateResult, age: float) -> GateResult:
+    import numpy as np
+
+    if not timeline.top.irreversible:
+        return result.noting("--age does not apply: it needs monotone logic in which nothing is repaired or tested.")
+    (failed_before, failed_after), (alive_before, alive_after) = timeline.at(np.array([age, age + timeline.end]))[:2]
+    if alive_before == 0:
+        return result.noting(f"--age does not apply: it has no chance of lasting to the age of {age:g} h.")
+    lost = failed_after - failed_before if failed_after < 0.5 else alive_before - alive_after
+    chances = {"reliability": float(alive_after / alive_before), "unreliability": float(lost / alive_before)}
+    return result.replace(survival=Survival(age=age, **chances))
+
+
+def _mean_frequency(timeline: Timeline, curve: Curve) -> float | None:
+    top = timeline.top
+    steps = "states" in top.solution.lowered.features or any(law.leaps for law in top.laws)
+    if top.irreversible and timeline.end and not steps and not top.noise:
+        # It fails once at most. The rise of Q also counts early failures whose density is too steep to integrate.
+        first, last = curve.probability[[0, -1]].tolist()
+        if last - first > 1e-4 * last:
+            return float(last - first) / timeline.end
+    return float(timeline.integral.totals[1]) if timeline.integral.converged[1] else None
+
+
+def _add_frequency_figures(timeline: Timeline, result: GateResult, curve: Curve) -> GateResult:
+    top = timeline.top
+    mean_frequency = _mean_frequency(timeline, curve)
+    if mean_frequency is None:
+        return result.noting("The mean frequency was left out: its integral did not converge.")
+    result = result.replace(mean_frequency=mean_frequency, sil_high_demand=high_demand_band(mean_frequency))
+    if any(law.constant and law.at(0.0)[0] > 0 for law in top.laws):
+        result = result.noting("Events with a fixed probability are states, not occurrences: they add no frequency.")
+    if any(law.leaps for law in top.laws) and not top.is_chain:
+        result = result.noting("The frequency leaves out failures at fixed instants, as when a test takes a part out.")
+    if top.irreversible:
+        return result
+    jumpy = bool(len(timeline.jumps))
+    if not any(law.leaps for law in top.laws) and (not jumpy or top.diagram.monotone(top.root)):
+        bound = min(1.0, float(curve.probability[0]) + mean_frequency * timeline.end)
+        result = result.replace(unreliability_bound=bound)
+    # Between tests the figures of one instant say little, so their means stand in.
+    probability, frequency = (timeline.mean, mean_frequency) if jumpy else (curve.probability[-1], result.frequency)
+    if not top.restored or not frequency:
+        return result
+    mttr = float(probability / frequency)
+    repaired = [
+        Maintainability(within=within, probability=-math.expm1(-within / mttr) if mttr else 1.0)
+        for within in top.run.options.repair_within
+    ]
+    return result.replace(mtbf=1 / frequency, mttr=mttr, maintainability=tuple(repaired))

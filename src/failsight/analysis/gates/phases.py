@@ -1,0 +1,92 @@
+"""Solves a gate again in each phase of each alignment."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Callable, Iterator, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from failsight.analysis.gates import answer, top_of
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import Figures, Method
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Top
+from failsight.model.alignments import Alignment
+from failsight.model.validation import validated
+
+if TYPE_CHECKING:
+    from failsight.analysis.event_trees.results import OutcomeFigures, SequenceFigures
+    from failsight.analysis.gates.cut_sets import CutSets
+    from failsight.analysis.gates.importance import Importance
+    from failsight.analysis.uncertainty import Uncertainty
+
+PARTS = ("probability", "cut-sets", "importance", "uncertainty")
+"""The parts of the results that are worked out for each phase."""
+
+
+class Phase(Figures):
+    """The figures of a gate, or of an event tree, in one phase."""
+
+    alignment: str
+    fraction: float
+    time: float
+    """When it was solved, in hours."""
+    method: Method
+    label: str | None = None
+    probability: float | None = None
+    lower: float | None = None
+    upper: float | None = None
+    cut_sets: CutSets | None = None
+    importance: Mapping[str, Importance] | None = None
+    uncertainty: Uncertainty | None = None
+    sequences: Mapping[str, SequenceFigures] | None = None
+    outcomes: Mapping[str, OutcomeFigures] | None = None
+    notes: tuple[str, ...] | None = None
+
+
+class PhaseRun(NamedTuple):
+    name: str
+    """The phase's own, or "alignment.phase" where that is not unique."""
+    run: Run
+    keys: Mapping[str, Any]
+
+    def figures(self, result: Figures) -> Phase:
+        shared = {key: value for key, value in result.entries() if key in Phase.fields and value != ()}
+        return Phase(**(shared | dict(self.keys)))
+
+
+def phase_runs(run: Run, cache: dict[Any, Any]) -> Iterator[PhaseRun]:
+    """`cache` keeps each phase's checked model, which all results share."""
+    alignments = run.model.all(Alignment).values()
+    uses = Counter(name for alignment in alignments for name in alignment.phases)
+    plain = run.model.replace(elements=tuple(each for each in run.model.elements if not isinstance(each, Alignment)))
+    for alignment in alignments:
+        for name, phase in alignment.phases.items():
+            if (key := ("phase", alignment.name, name)) not in cache:
+                cache[key] = validated(plain.with_settings(phase.set, phase.source))
+            fraction = run.values.number(phase.fraction)
+            time = run.time * fraction if alignment.solve_at == "phase_length" else run.time
+            variant = run.variant(cache[key], time=time, only=tuple(filter(run.wants, PARTS)))
+            keys = {"alignment": alignment.name, "fraction": fraction, "time": time, "label": phase.label}
+            yield PhaseRun(name if uses[name] == 1 else f"{alignment.name}.{name}", variant, keys)
+
+
+def weighted(phases: Mapping[str, Phase], figure: Callable[[Phase], float | None]) -> dict[str, float]:
+    """For each alignment whose phases all have the figure, its mean by their fractions."""
+    terms: dict[str, list[float]] = {}
+    for phase in phases.values():
+        value = figure(phase)
+        terms.setdefault(phase.alignment, []).append(math.nan if value is None else phase.fraction * value)
+    return {name: math.fsum(parts) for name, parts in terms.items() if not math.isnan(sum(parts))}
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    element = top.run.model.named.get(top.name)
+    if element is None or not element.is_input or not any(map(top.run.wants, PARTS)):
+        return result
+    phases = {
+        each.name: each.figures(answer(top_of(each.run, top.name), result.kind))
+        for each in phase_runs(top.run, top.solution.lowered.cache)
+    }
+    return result.replace(phases=phases, phase_mean=weighted(phases, lambda phase: phase.probability) or None)

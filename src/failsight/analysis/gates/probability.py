@@ -1,0 +1,29 @@
+"""The probability of being failed at the mission time."""
+
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.solution import Top
+from failsight.lowering.laws.base import Law
+from failsight.lowering.logic import BasicEvent
+
+
+def optimistic_law(event: BasicEvent) -> Law | None:
+    return event.law and (event.law.optimistic or event.law)
+
+
+def is_bounded(top: Top) -> bool:
+    """Whether some event's law is known only within bounds."""
+    return any(law.optimistic is not None for law in top.laws)
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    if not is_bounded(top):
+        return result.replace(probability=top.probability)
+    if not (top.solution.lowered.irreversible or top.diagram.monotone(top.root)):
+        raise top.run.model.named[top.name].refusal(
+            "the order of simultaneous failures matters below it, and bounds on that cannot pass through negations"
+        )
+    lower = top.diagram.probability(*top.solution.chances(top.run.time, optimistic_law), top.root)[0]
+    return result.replace(method="bounds", lower=lower, upper=top.probability).noting(
+        "The order of simultaneous failures matters, so the probability lies between the best and the worst order. "
+        "Figures without bounds of their own are for the worst."
+    )

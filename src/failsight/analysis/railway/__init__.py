@@ -1,0 +1,1 @@
+"""The railway rules: fault sequences, and the second-fault time."""

@@ -1,0 +1,215 @@
+"""The deterministic railway check: which sequences of faults end in the hazard, and which lie dormant.
+
+The logic does not depend on the order of faults, so each set of faults is examined once and stands for all the
+orders that reach it.
+"""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Literal
+
+import numpy as np
+
+from failsight.analysis.gates.fault_order import without_queues
+from failsight.analysis.result import Figures, Result
+from failsight.analysis.run import Run
+from failsight.analysis.verdict import Verdict, decided
+from failsight.engines.boolean import solve
+from failsight.engines.boolean.circuit import FALSE
+from failsight.lowering.states import StateEvent
+from failsight.model.railway import FaultSequences
+
+MAX_FAULTS = 1000
+"""Different faults in one check. Past this, the chance of one combination of them could round to 0."""
+MAX_SETS = 100_000
+_BATCH = 4096
+
+Status = Literal["dangerous", "dormant", "revocable", "safe"]
+Faults = frozenset[int]
+
+
+class FaultSequence(Figures):
+    faults: tuple[str, ...]
+    """One order in which they can occur without the check ending earlier."""
+    status: Status
+    orders: int
+    """How many such orders there are."""
+    witness: tuple[str, ...] | None = None
+    """The fewest further faults that lead to the hazard."""
+    undone_by: tuple[str, ...] | None = None
+    """The fewest further faults that end a revocable safe state."""
+
+
+class FaultSequencesResult(Result):
+    max_faults: int | None = None
+    shortest_dangerous: int | None = None
+    examined_to: int
+    """All sequences of up to so many faults were examined."""
+    complete: bool
+    """Whether no longer sequence is left."""
+    counts: Mapping[str, int]
+    sequences: tuple[FaultSequence, ...]
+    """Those of up to `max_faults` faults, as are the counts."""
+    verdicts: tuple[Verdict, ...]
+
+    carries_verdicts = True
+
+
+class _Search:
+    """All sets of faults that the check reaches, by size."""
+
+    def __init__(self, check: FaultSequences, run: Run) -> None:
+        self.run = run
+        logic = without_queues(run).lower([name for name in (check.hazard, check.safe_state) if name is not None])
+        hazard = logic.signal(check.hazard).failed
+        safe = FALSE if check.safe_state is None else logic.signal(check.safe_state).failed
+        self.events = logic.lowered.events
+        self.faults = logic.circuit.support([hazard, safe])
+        if logic.lowered.features & {"chain", "dynamic"}:
+            raise check.refusal("it needs plain logic, without dynamic gates, standby groups or chains")
+        if draws := [self.events[fault].name for fault in self.faults if self.events[fault].least_faults == 0]:
+            raise check.refusal(f"it is deterministic, so dependency {draws[0]!r} cannot have a probability")
+        if len(self.faults) > MAX_FAULTS:
+            raise check.refusal(f"it has {len(self.faults):,} different faults, above the limit of {MAX_FAULTS:,}")
+        self.diagram = solve(logic.circuit, [hazard, safe], budget=run.budget, ordered=logic.lowered.ordered)
+        self.rivals = {
+            index: list(event.siblings) if isinstance(event, StateEvent) else [index]
+            for index, event in enumerate(self.events)
+        }
+        """A component is in one state at a time, so one of its faults rules out the others."""
+        self.status: dict[Faults, Status] = {}
+        self.order: dict[Faults, tuple[int, ...]] = {frozenset(): ()}
+        self.orders: Counter[Faults] = Counter({frozenset(): 1})
+        self.masked = False
+        """Whether a lasting safe state cut off a set of faults that the hazard's gate would take for dangerous."""
+
+    def explore(self) -> tuple[int, bool]:
+        """How many faults deep the search went, and whether it ended by itself."""
+        level, depth = [frozenset[int]()], 0
+        while True:
+            for start in range(0, len(level), _BATCH):
+                self.run.budget.tick(f"Examining sequences of {depth} faults")
+                self._classify(level[start : start + _BATCH])
+            unfinished = [faults for faults in level if self.is_open(faults) and self.further(faults)]
+            if not unfinished or (longer := self._extended(unfinished)) is None:
+                return depth, not unfinished
+            level, depth = longer, depth + 1
+
+    def is_open(self, faults: Faults) -> bool:
+        return self.status[faults] in ("dormant", "revocable")
+
+    def further(self, faults: Faults) -> list[int]:
+        taken = {rival for fault in faults for rival in self.rivals[fault]}
+        return [fault for fault in self.faults if fault not in taken]
+
+    def _extended(self, level: list[Faults]) -> list[Faults] | None:
+        """None if the next level would pass the limit."""
+        longer: dict[Faults, None] = {}
+        for faults in level:
+            for fault in self.further(faults):
+                more = faults | {fault}
+                if more not in longer:
+                    longer[more], self.order[more] = None, (*self.order[faults], fault)
+                self.orders[more] += self.orders[faults]
+            if len(self.status) + len(longer) > MAX_SETS:
+                return None
+        return list(longer)
+
+    def _classify(self, batch: list[Faults]) -> None:
+        now, later = np.zeros((len(self.events), len(batch))), np.full((len(self.events), len(batch)), 0.5)
+        for column, faults in enumerate(batch):
+            for fault in faults:
+                later[self.rivals[fault], column] = 0.0
+                now[fault, column] = later[fault, column] = 1.0
+        (dangerous, safe), _ = self.diagram.probabilities(now, 1 - now)
+        # With every further fault a coin toss, only what cannot happen has no chance.
+        (may_be_dangerous, _), (_, may_be_undone) = self.diagram.probabilities(later, 1 - later)
+        for column, faults in enumerate(batch):
+            if dangerous[column]:
+                self.status[faults] = "dangerous"
+            elif safe[column] and not may_be_undone[column]:
+                self.status[faults] = "safe"
+                self.masked |= bool(may_be_dangerous[column])
+            else:
+                self.status[faults] = "revocable" if safe[column] else "dormant"
+
+    def ways_to(self, *ends: Status) -> dict[Faults, tuple[int, ...]]:
+        """For each set, the fewest further faults that lead to one of `ends`."""
+        ways: dict[Faults, tuple[int, ...]] = {}
+        for faults in reversed(self.status):
+            if self.status[faults] in ends:
+                ways[faults] = ()
+            for fault in sorted(faults) if faults in ways else ():
+                fewer = faults - {fault}
+                is_reached = fewer in self.status and self.is_open(fewer)
+                if is_reached and (fewer not in ways or len(ways[faults]) < len(ways[fewer])):
+                    ways[fewer] = (fault, *ways[faults])
+        return ways
+
+    def names(self, faults: tuple[int, ...] | None) -> tuple[str, ...]:
+        return tuple(self.events[fault].name for fault in faults or ())
+
+
+def analyze(check: FaultSequences, run: Run) -> FaultSequencesResult:
+    search = _Search(check, run)
+    # It goes on past max_faults, since that is where the witnesses lie.
+    depth, complete = search.explore()
+    if search.status[frozenset()] == "safe":
+        raise check.refusal(f"{check.safe_state!r} holds with no fault and whatever fails, so nothing is checked")
+    sequences = _sequences(search, check.max_faults or depth)
+    dangerous = [each for each in sequences if each.status == "dangerous"]
+    counts = Counter(each.status for each in sequences)
+    cut_short = not complete and (check.max_faults is None or depth < check.max_faults)
+    result = FaultSequencesResult(
+        kind="fault_sequences",
+        method="exact",
+        shortest_dangerous=next(
+            (len(faults) for faults, status in search.status.items() if status == "dangerous"), None
+        ),
+        max_faults=check.max_faults,
+        examined_to=depth,
+        complete=complete,
+        counts={status: counts[status] for status in ("dangerous", "dormant", "revocable", "safe")},
+        sequences=tuple(sequences),
+        verdicts=(_verdict(check, dangerous, depth if cut_short else None),),
+    )
+    if cut_short:
+        message = f"sequences of more than {depth} faults were not examined: they pass the limit of {MAX_SETS:,} sets"
+        run.warn(check.source, f"{check.noun} {check.name!r}: {message}")
+    if search.masked:
+        result = result.noting(
+            f"A sequence ends once {check.safe_state} holds for good, even if more faults would make {check.hazard} "
+            "true. Whatever could defeat the safe state must be part of its gate."
+        )
+    return result
+
+
+def _sequences(search: _Search, most: int) -> list[FaultSequence]:
+    """The dangerous ones first, and the short before the long."""
+    to_hazard, to_unsafe = search.ways_to("dangerous"), search.ways_to("dangerous", "dormant")
+    sequences = [
+        FaultSequence(
+            faults=search.names(search.order[faults]),
+            status=status,
+            orders=search.orders[faults],
+            witness=search.names(to_hazard.get(faults)) or None,
+            undone_by=search.names(to_unsafe.get(faults)) or None,
+        )
+        for faults, status in search.status.items()
+        if len(faults) <= most and (faults or status == "dangerous")
+    ]
+    return sorted(sequences, key=lambda each: each.status != "dangerous")
+
+
+def _verdict(check: FaultSequences, dangerous: list[FaultSequence], stopped_at: int | None) -> Verdict:
+    most = check.max_faults
+    words = "no dangerous fault sequence" + (f" of up to {most} fault{'s' * (most > 1)}" if most else "")
+    if dangerous:
+        faults = dangerous[0].faults
+        verdict = decided(words, False, f"{', then '.join(faults) or 'even the sound state'} is dangerous")
+        return verdict.replace(path="shortest_dangerous", value=len(faults), method="exact")
+    if stopped_at is None:
+        return decided(words, True).replace(method="exact")
+    return decided(words, False, f"only sequences of up to {stopped_at} faults were examined").replace(
+        status="undecided"
+    )

@@ -1,0 +1,260 @@
+"""The second-fault time of Mü 8004, the figures behind its rules, and the verdict on each component."""
+
+import math
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from failsight.analysis.disclosure import Disclosure, behaviours_behind, disclosure_of
+from failsight.analysis.gates import top_of
+from failsight.analysis.gates.fault_order import all_cut_sets, lowest_order, queued, without_queues
+from failsight.analysis.result import Figures, Result
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Top
+from failsight.analysis.verdict import Span, Verdict, compare, decided
+from failsight.engines.quadrature import Array
+from failsight.lowering.laws.base import Law
+from failsight.lowering.laws.components import component_law
+from failsight.lowering.laws.table import LawTable
+from failsight.lowering.logic import BasicEvent
+from failsight.model.components import Behaviour
+from failsight.model.expression import Expression
+from failsight.model.problems import listing, suggestion
+from failsight.model.railway import SecondFault
+from failsight.model.units import HOURS_PER_YEAR
+
+EXEMPT_BELOW = 2e-4
+"""The total rate, per hour, under which cut sets of order 4 and up carry no demand."""
+_EXPOSURE = {2: 1e-3, 3: 2.0}
+"""The total rate × the time allowed."""
+_MOST_COMPONENTS_DRAWN = 100
+_STATED = "stated"
+
+Rule = Literal["single_fault", "order_2", "order_3", "exempt"]
+
+
+class ComponentTime(Figures):
+    rate: float
+    time: float | None = None
+    """Its real time to detect a fault and to repair it or make it safe."""
+    means: str | None = None
+    met: bool | None = None
+    margin: float | None = None
+
+
+class ByCount(Figures):
+    """The rule's figure against the number of components."""
+
+    count: Array
+    probability: Array
+
+
+class ByTime(Figures):
+    """Against the time for which faults are left: the rule's figure, and the model's own probability."""
+
+    time: Array
+    rule: Array | None
+    probability: Array
+
+
+class SecondFaultResult(Result):
+    order: int
+    rule: Rule
+    count: int
+    total_rate: float
+    time: float
+    bound: float | None = None
+    estimate: float | None = None
+    dangerous_time: float | None = None
+    hazard_rate: float | None = None
+    probability_at_limit: float | None = None
+    """The model's own, if faults are left for `time`."""
+    probability: float
+    components: Mapping[str, ComponentTime]
+    by_count: ByCount | None = None
+    by_time: ByTime | None = None
+    verdicts: tuple[Verdict, ...] = ()
+
+    carries_verdicts = True
+
+
+class _Member(NamedTuple):
+    rate: float
+    behaviour: Behaviour
+
+
+def rule_figure(order: int, count: float, exposure: float) -> float:
+    """The chance that one of `count` like components is failed, and that `order` − 1 others fail while it is.
+
+    `exposure` is the total rate × the time for which a fault is left. For order 2 this is a bound.
+    """
+    failed = exposure / (count + exposure)
+    first = count * failed * math.exp((count - 1) * math.log1p(-failed))
+    if order == 2:
+        return first * -math.expm1(-(count - 1) * exposure / count)
+    pairs = (count - 1) * (count - 2) / 2
+    return first * pairs * math.expm1(-exposure / count) ** 2 * math.exp(-(count - 3) * exposure / count)
+
+
+def analyze(check: SecondFault, run: Run) -> SecondFaultResult:
+    top = top_of(without_queues(run), check.of)
+    family = all_cut_sets(top)
+    members = _members(check, top, family.variables)
+    lowest = lowest_order(top, family)
+    if lowest.lower == math.inf:
+        raise check.refusal(f"{check.of!r} has no cut set: no combination of faults fails it", "of")
+    order, total = int(lowest.lower), math.fsum(member.rate for member in members.values())
+    rule, time = _rule(order, total)
+    result = SecondFaultResult(
+        kind="second_fault",
+        method="exact",
+        order=order,
+        rule=rule,
+        count=len(members),
+        total_rate=total,
+        time=time,
+        probability=(top if top.run is run else top_of(run, check.of)).probability,
+        components={name: ComponentTime(rate=member.rate) for name, member in members.items()},
+    )
+    if rule == "single_fault":
+        cause = f"it is failed by {listing(lowest.witness)} alone" if lowest.witness else "it is failed with no fault"
+        return result.replace(verdicts=[decided("no single fault is dangerous", False, cause)])
+    result = _with_figures(check, top, result)
+    _warn_of_weak_rules(check, result, run)
+    return _with_verdicts(result, _real_times(check, members, run), queued(run))
+
+
+def _rule(order: int, total: float) -> tuple[Rule, float]:
+    if order < 2:
+        return "single_fault", 0.0
+    if order > 3 and total < EXEMPT_BELOW * (1 - 1e-12):
+        return "exempt", math.inf
+    return "order_2" if order == 2 else "order_3", _EXPOSURE[min(order, 3)] / total if total else math.inf
+
+
+def _members(check: SecondFault, top: Top, variables: list[int]) -> dict[str, _Member]:
+    members, number = {}, top.run.values.number
+    for index in variables:
+        event = top.solution.events[index]
+        if event.least_faults == 0 and event.definition is not None:
+            continue  # The draw of a probabilistic dependency is no component.
+        for name, behaviour in behaviours_behind(event, top.solution.logic).items():
+            if behaviour is None or not (given := _rates(behaviour)):
+                raise check.refusal(f"the rule needs components with constant rates, and {name!r} is not one", "of")
+            members[name] = _Member(math.fsum(map(number, given)), behaviour)
+    if not top.has_data:
+        raise check.refusal(f"some events below {check.of!r} have no failure data", "of")
+    return members
+
+
+def _rates(behaviour: Behaviour) -> list[Expression]:
+    return list(filter(None, (behaviour.rate, *(state.rate for state in (behaviour.states or {}).values()))))
+
+
+def _with_figures(check: SecondFault, top: Top, result: SecondFaultResult) -> SecondFaultResult:
+    run, order = top.run, min(result.order, 3)
+    if result.time == math.inf:
+        times = np.linspace(0.0, max(run.time, 5 * HOURS_PER_YEAR), run.options.points)
+        return result.replace(by_time=ByTime(time=times, rule=None, probability=_own_probability(top, times)))
+    count = max(result.count, order)
+    figure = rule_figure(order, count, _EXPOSURE[order])
+    lasting = run.values.number(check.dangerous_time, result.time)
+    times = result.time * np.geomspace(0.01, 100.0 if order == 2 else 2.0, run.options.points)
+    counts = np.arange(order, _MOST_COMPONENTS_DRAWN + 1.0)
+    return result.replace(
+        **{"bound" if order == 2 else "estimate": figure},
+        dangerous_time=lasting,
+        hazard_rate=figure / lasting,
+        probability_at_limit=float(_own_probability(top, np.array([result.time]))[0]),
+        by_count=ByCount(count=counts, probability=np.array([rule_figure(order, n, _EXPOSURE[order]) for n in counts])),
+        by_time=ByTime(
+            time=times,
+            rule=np.array([rule_figure(order, count, result.total_rate * time) for time in times]),
+            probability=_own_probability(top, times),
+        ),
+    )
+
+
+def _own_probability(top: Top, times: Array) -> Array:
+    """With the faults left as they are, which is what the rule's figure assumes too."""
+    laws = LawTable([_never_restored(event, top.run) for event in top.solution.events])
+    return np.concatenate([top.diagram.probabilities(*laws.at(batch))[0][top.root] for batch in laws.batches(times)])
+
+
+def _never_restored(event: BasicEvent, run: Run) -> Law | None:
+    given = event.definition
+    if event.law is None or not event.law.restored or given is None or given.rate is None:
+        return event.law
+    return component_law(Behaviour(rate=given.rate, on_demand=given.on_demand), run.values)
+
+
+def _warn_of_weak_rules(check: SecondFault, result: SecondFaultResult, run: Run) -> None:
+    own = f"the model's own probability at the mission time is {result.probability:.3g}"
+    if result.rule == "exempt":
+        all_four = (-math.expm1(-EXEMPT_BELOW / 4 * 5 * HOURS_PER_YEAR)) ** 4
+        weak = (
+            "the exemption for order 4 proves no safety: four components at its limit are all failed after five "
+            f"years with probability {all_four:.3f}"
+        )
+    elif result.rule == "order_3":
+        weak = "the rule for order 3 proves no safety: its estimate of a dangerous state is about 0.1"
+        if result.order > 3:
+            weak = f"the total rate is too high for the exemption of order 4, and {weak}"
+    else:
+        return
+    run.warn(check.source, f"{check.noun} {check.name!r}: {weak}; {own}")
+
+
+def _real_times(check: SecondFault, members: Mapping[str, _Member], run: Run) -> dict[str, Disclosure | None]:
+    stated = check.disclosure_time
+    by_name = stated if isinstance(stated, Mapping) else {}
+    known = {*members, *(name.partition("#")[0] for name in members)}
+    for name in sorted(by_name.keys() - known):
+        message = f"{name!r} is in no cut set of {check.of!r}{suggestion(name, known)}"
+        raise check.refusal(message, f"disclosure_time/{name}")
+    times: dict[str, Disclosure | None] = {}
+    for name, member in members.items():
+        own = disclosure_of(member.behaviour, run.values)
+        given = by_name.get(name) or by_name.get(name.partition("#")[0])
+        if given is None and isinstance(stated, Expression) and (own is None or run.values.number(stated) >= own.time):
+            given = stated
+        times[name] = own if given is None else Disclosure(run.values.number(given), _STATED)
+    return times
+
+
+def _with_verdicts(
+    result: SecondFaultResult, times: Mapping[str, Disclosure | None], waiting: set[str]
+) -> SecondFaultResult:
+    if result.time == math.inf:
+        reason = f"cut sets have {result.order} faults or more, and the total rate is {result.total_rate:.3g}/h"
+        return result.replace(verdicts=[decided("second-fault time: no demand", True, reason)])
+    if not any(times.values()):
+        return result.noting(
+            "There is no verdict: no component says how soon its faults are found. Give test_interval or repair_time "
+            "there, or disclosure_time here."
+        )
+    verdicts, components = {}, {}
+    for name, real in times.items():
+        span = Span(real.time, real.time, "exact") if real else Span(None, None)
+        if real and real.means != _STATED and name in waiting:
+            span = Span(real.time, None, "bounds")
+        verdict = verdicts[name] = compare("disclosure time", f"components/{name}/time", span, "at_most", result.time)
+        components[name] = result.components[name].replace(
+            time=verdict.value, means=real.means if real else None, met=verdict.met, margin=verdict.margin
+        )
+    return result.replace(components=components, verdicts=[_summary(verdicts, times, result.time)])
+
+
+def _summary(verdicts: Mapping[str, Verdict], times: Mapping[str, Disclosure | None], limit: float) -> Verdict:
+    worst = min(
+        verdicts, key=lambda name: (verdicts[name].met, verdicts[name].status != "not met", verdicts[name].margin or 0)
+    )
+    late = [name for name, verdict in verdicts.items() if verdict.status == "not met"]
+    unknown = [name for name, real in times.items() if real is None]
+    waiting = [name for name, verdict in verdicts.items() if verdict.status == "undecided" and times[name]]
+    faults = {"too slow": late, "no time given": unknown, "may wait for a crew, so give a disclosure_time": waiting}
+    reasons = [f"{words}: {listing(names)}" for words, names in faults.items() if names]
+    return verdicts[worst].replace(
+        requirement=f"every fault disclosed within {limit:.6g} h", reason="; ".join(reasons) or f"slowest: {worst}"
+    )

@@ -1,0 +1,1 @@
+"""What detection and named states add to the result of a top event."""

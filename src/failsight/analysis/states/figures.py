@@ -1,0 +1,165 @@
+"""A top event state by state, and how much of what lies below it can be detected."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from failsight.analysis.gates import cut_sets, over_time
+from failsight.analysis.gates.cut_sets import CutSets
+from failsight.analysis.gates.over_time import Curve
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.result import Figures
+from failsight.analysis.solution import CHEAP_NODES, Solution, Top
+from failsight.analysis.states.chances import keeps_digits
+from failsight.lowering.states import StateEvent, failed_states
+from failsight.lowering.voting import undetected
+from failsight.model.components import DETECTED, UNDETECTED, Behaviour
+from failsight.model.values import Values
+
+if TYPE_CHECKING:
+    from failsight.analysis.gates.timeline import Timeline
+
+_COSTLY_SETS = (
+    "The cut sets of the undetected state alone were left out, as they are costly for a tree of this size. "
+    "Ask for them with --only cut-sets."
+)
+
+
+class StateFigures(Figures):
+    """The figures of one of the exclusive states in which the top event can be failed."""
+
+    probability: float | None = None
+    mean_probability: float | None = None
+    max_probability: float | None = None
+    cut_sets: CutSets | None = None
+    curve: Curve | None = None
+
+
+class Testability(Figures):
+    """The detectable share of the failure modes below a top event. A mode counts with its diagnostic coverage."""
+
+    modes: int
+    by_count: float
+    modes_with_rate: int
+    by_rate: float | None = None
+    """Over the modes that have a constant rate."""
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    logic, run = top.solution.logic, top.run
+    if run.wants("probability"):
+        result = result.replace(testability=testability(top))
+    if top.name not in logic.signals or not any(map(run.wants, ("probability", "curve", "cut-sets"))):
+        return result
+    signal, circuit = logic.signals[top.name], logic.circuit
+    if signal.failed != top.literal:
+        return result.noting("The split by state was left out: substitutions do not say which state they lead to.")
+    states = failed_states(signal, circuit)
+    halves = {DETECTED: signal.detected, UNDETECTED: undetected(signal, circuit)}
+    parts = {literal: _part(top, literal) for literal in (*states.values(), *halves.values())}
+    figures: dict[int, StateFigures | None] = {}
+    if top.literal not in halves.values() and (rest := _by_difference(top, parts[signal.detected], result)):
+        figures[halves[UNDETECTED]] = rest
+        result = result if result.cut_sets is None else result.noting(_COSTLY_SETS)
+    figures |= {
+        literal: _of_whole(result) if literal == top.literal else _figures(part, result)
+        for literal, part in parts.items()
+        if literal not in figures
+    }
+    if None in figures.values():
+        result = result.noting("Some states were left out: their diagrams do not fit the limits on nodes and memory.")
+    if result.prime_implicants is not None:
+        result = result.noting("Prime implicants multiply the chances of a component's states as if independent.")
+    return result.replace(
+        by_state={state: found for state, literal in states.items() if (found := figures[literal])},
+        **{half: found.probability for half, literal in halves.items() if (found := figures[literal])},
+    )
+
+
+def _part(whole: Top, literal: int) -> Top:
+    # The variant writes no cut sets to the user's file, which is for those of the whole.
+    return Top(whole.name, Solution(whole.run.variant(prime_implicants=False), whole.solution.logic, [literal]))
+
+
+def _of_whole(result: GateResult) -> StateFigures:
+    """For a state that is the only way to be failed."""
+    figures = StateFigures(probability=result.probability, cut_sets=result.cut_sets)
+    if result.curve is None:
+        return figures
+    curve = Curve(time=result.curve.time, probability=result.curve.probability)
+    return figures.replace(
+        curve=curve, mean_probability=result.mean_probability, max_probability=result.max_probability
+    )
+
+
+def _figures(part: Top, result: GateResult) -> StateFigures | None:
+    """What `result` has for the whole, for one part of it."""
+    if part.solution.folded is None:
+        return None
+    figures = StateFigures(probability=None if result.probability is None else part.probability)
+    if result.cut_sets is not None:
+        figures = figures.replace(cut_sets=cut_sets.add(part, GateResult(kind="state", method=result.method)).cut_sets)
+    if result.curve is None:
+        return figures
+    from failsight.analysis.gates.timeline import Timeline
+
+    return _with_curve(figures, Timeline(part))
+
+
+def _by_difference(whole: Top, detected: Top, result: GateResult) -> StateFigures | None:
+    """The undetected state of a large tree, whose own diagram would cost as much again. None if it needs that."""
+    if whole.diagram.nodes <= CHEAP_NODES or whole.run.asked_for("cut-sets") or not whole.has_data:
+        return None
+    if detected.solution.folded is None or not keeps_digits(whole.probability, detected.probability):
+        return None
+    figures = StateFigures(probability=None if result.probability is None else whole.probability - detected.probability)
+    if result.curve is None:
+        return figures
+    from failsight.analysis.states.remainder import CancellationError, Remainder
+
+    try:
+        return _with_curve(figures, Remainder(whole, detected))
+    except CancellationError:
+        return None
+
+
+def _with_curve(figures: StateFigures, timeline: "Timeline") -> StateFigures:
+    shown, asked = over_time.curve_times(timeline)
+    return figures.replace(
+        curve=Curve(time=shown, probability=timeline.at(asked)[0]),
+        mean_probability=timeline.mean if timeline.integral.converged[0] else None,
+        max_probability=timeline.peak[0],
+    )
+
+
+def testability(top: Top) -> Testability | None:
+    """Each component is one mode, and each named state of one that has them."""
+    modes: list[tuple[float, float | None]] = []
+    seen: set[range] = set()
+    for event in top.events.values():
+        if not isinstance(event, StateEvent):
+            modes += _modes(event.definition or Behaviour(), top.run.values)
+        elif event.siblings not in seen:
+            seen.add(event.siblings)
+            modes += _modes(event.component, top.run.values)
+    if not modes:
+        return None
+    rated = [(coverage, rate) for coverage, rate in modes if rate is not None]
+    total = math.fsum(rate for _, rate in rated)
+    return Testability(
+        modes=len(modes),
+        by_count=math.fsum(coverage for coverage, _ in modes) / len(modes),
+        modes_with_rate=len(rated),
+        by_rate=math.fsum(coverage * rate for coverage, rate in rated) / total if total else None,
+    )
+
+
+def _modes(behaviour: Behaviour, values: Values) -> Iterator[tuple[float, float | None]]:
+    """The coverage of each, and its rate if it has one."""
+    if behaviour.states is not None:
+        for name, state in behaviour.states.items():
+            yield float(behaviour.detects(name)), state.rate and values.number(state.rate)
+    elif seen := values.number(behaviour.detected, 0.0):
+        yield seen / (seen + values.number(behaviour.undetected, 0.0)), None
+    else:
+        yield values.number(behaviour.diagnostic_coverage, 0.0), behaviour.rate and values.number(behaviour.rate)

@@ -1,0 +1,78 @@
+"""How uncertain parameters spread the mean over the mission (PFDavg) of a system that is tested."""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from failsight.analysis.gates import lower_top
+from failsight.analysis.gates.results import GateResult
+from failsight.analysis.gates.timeline import Timeline
+from failsight.analysis.run import Run
+from failsight.analysis.solution import Top
+from failsight.analysis.uncertainty import probabilities_at, sampled_solution, spread
+from failsight.analysis.uncertainty.sampling import Sampled, places
+from failsight.engines.quadrature import ORDER, Integral
+from failsight.lowering.laws.base import TooManyJumpsError
+from failsight.lowering.laws.table import jumps_of
+from failsight.model.maths import Numbers
+from failsight.model.values import ManyValuesError, Values
+
+MAX_SAMPLES_ONE_BY_ONE = 1000
+_COSTLY_STEPS = 1e10
+_STEPS_PER_LAW, _STEPS_PER_CALL = 30, 1e6
+_TRIAL_SHARES, _TRIAL_TOLERANCE = (0.02, 0.98), 1e-4
+
+
+def add(top: Top, result: GateResult) -> GateResult:
+    run, left_out = top.run, "The uncertainty of the mean probability was left out"
+    try:
+        jumps = len(jumps_of(top.laws, run.time))
+    except TooManyJumpsError:
+        return result.noting(f"{left_out}: the mission holds too many tests.")
+    rehearsal = Sampled(run.model, {}, None)
+    lower_top(run, top.name, rehearsal)
+    if not jumps or not rehearsal.deviates:
+        return result
+    steps = run.options.samples * (top.diagram.nodes + _STEPS_PER_LAW * len(top.events))
+    if ORDER * jumps * max(steps, _STEPS_PER_CALL) > _COSTLY_STEPS:
+        return result.noting(f"{left_out}: {jumps:,} test instants make it very costly. Lower --time or --samples.")
+    rule = _common_rule(top, len(rehearsal.deviates))
+    if rule is None and run.options.samples > MAX_SAMPLES_ONE_BY_ONE:
+        return result.noting(
+            f"{left_out}: each sample needs an integral of its own. Ask for it with --samples {MAX_SAMPLES_ONE_BY_ONE}."
+        )
+    return result.replace(mean_uncertainty=spread(run, partial(_means, top.name, rule))[top.name])
+
+
+def _sampled_top(name: str, run: Run, values: Values) -> Top:
+    logic, literal = lower_top(run, name, values)
+    return Top(name, sampled_solution(run, logic, [literal]))
+
+
+def _common_rule(top: Top, deviates: int) -> Integral | None:
+    """The quadrature of the point values, if it also serves a low and a high sample."""
+    if any(event.chain_states for event in top.events.values()):
+        return None
+    run, rule = top.run, Timeline(top).integral
+    kinds = {id(expression): place for expression, place in places(run.model)}
+    for share in _TRIAL_SHARES:
+        values = Sampled(run.model, kinds, np.full(deviates, share))
+        trial = Timeline(_sampled_top(top.name, run, values))
+        if not math.isclose(trial.at(rule.nodes)[0] @ rule.weights, trial.mean, rel_tol=_TRIAL_TOLERANCE):
+            return None
+    return rule
+
+
+def _means(name: str, rule: Integral | None, run: Run, values: Values) -> dict[str, Numbers]:
+    is_batch = isinstance(values, Sampled) and values.is_batch
+    if is_batch and rule is None:
+        raise ManyValuesError
+    top = _sampled_top(name, run, values)
+    if rule is None or not is_batch:
+        return {name: Timeline(top).mean}
+    mean = np.zeros(1)
+    for time, weight in zip(rule.nodes.tolist(), rule.weights.tolist(), strict=True):
+        run.budget.tick()
+        mean = mean + weight * probabilities_at(top.solution, time)[0]
+    return {name: mean}
