@@ -9,7 +9,7 @@ from failsight.analysis.run import ANALYSES, CutSetSink, Run, budget_for
 from failsight.analysis.settings import idle_options
 from failsight.model.definitions import Definitions
 from failsight.model.late import resolve
-from failsight.model.problems import Source, refusal, suggestion
+from failsight.model.problems import Source, refusal, suggestion, with_article
 
 if TYPE_CHECKING:
     from failsight.analysis.requirements import Verdict
@@ -74,7 +74,9 @@ def subjects(model: Definitions, options: Options) -> list[str]:
             if name not in model.named:
                 raise refusal(Source("--top"), f"{name!r} is not defined{suggestion(name, model.named)}")
             if not model.named[name].is_input and model.named[name].section not in ANALYSES:
-                raise refusal(Source("--top"), f"{name!r} is a {model.named[name].noun}, which has no result")
+                raise refusal(
+                    Source("--top"), f"{name!r} is {with_article(model.named[name].noun)}, which has no result"
+                )
         return list(dict.fromkeys(options.top))
     names = [*model.tops(), *(name for section in ANALYSES for name in model.sections.get(section, ()))]
     # A verdict should not stand without the tree and the cut sets behind it.

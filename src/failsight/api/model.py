@@ -21,7 +21,7 @@ from failsight.formats.yaml.nodes import MAX_DEPTH, Node
 from failsight.formats.yaml.reader import HEADER
 from failsight.model.definitions import Definitions
 from failsight.model.element import Element
-from failsight.model.problems import ModelError, Source, refusal, suggestion
+from failsight.model.problems import ModelError, Source, refusal, suggestion, with_article
 from failsight.model.sections import LISTED, SECTIONS, element_class
 from failsight.model.validation import validated
 
@@ -123,7 +123,9 @@ class Model:
     def _define(self, section: str, name: str, keys: Mapping[str, Any]) -> None:
         source, kind = _caller(), element_class(section)
         if (earlier := self._elements.get((kind.namespace, name))) is not None:
-            raise refusal(source, f"{name!r} is defined twice: first as a {earlier.noun} at {earlier.source}")
+            raise refusal(
+                source, f"{name!r} is defined twice: first as {with_article(earlier.noun)} at {earlier.source}"
+            )
         written = {key.rstrip("_"): value for key, value in keys.items() if value is not None}
         reading = Reading()
         # Files that a call names are found from the current folder, as Python's own are.

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Literal
 from failsight.model.common_cause import SUM_TOLERANCE
 from failsight.model.element import Element, HouseEvent, Parameter, Spec
 from failsight.model.expression import AnyQuantity, Probability
-from failsight.model.problems import suggestion
+from failsight.model.problems import suggestion, with_article
 from failsight.model.record import EMPTY
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ class Phase(Spec):
             kind = HouseEvent if isinstance(value, bool) else Parameter
             known = checker.model.sections.get(kind.section, EMPTY)
             if name not in known:
-                checker.error(self, "set", f"{name!r} is not a {kind.noun}{suggestion(name, known)}", name)
+                checker.error(self, "set", f"{name!r} is not {with_article(kind.noun)}{suggestion(name, known)}", name)
 
 
 class Alignment(Element):

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from failsight.model.element import Element, Spec
 from failsight.model.expression import AnyQuantity, Expression, Kind
-from failsight.model.problems import suggestion
+from failsight.model.problems import suggestion, with_article
 from failsight.model.record import EMPTY
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ def _check_subjects(checker: "Checker", spec: Spec, key: str, names: Iterable[st
         if subject is None:
             checker.error(spec, key, f"{name!r} is not defined{suggestion(name, checker.model.named)}", name)
         elif isinstance(subject, Question):
-            checker.error(spec, key, f"{name!r} is itself a {subject.noun}; name a gate, a block or the like", name)
+            message = f"{name!r} is itself {with_article(subject.noun)}; name a gate, a block or the like"
+            checker.error(spec, key, message, name)
 
 
 def _check_varied(checker: "Checker", spec: Spec, name: str) -> None:

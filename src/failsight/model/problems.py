@@ -58,3 +58,9 @@ def listing(names: Sequence[str], most: int = 8, *, last: str = "and") -> str:
     if len(names) > most:
         return f"{', '.join(names[:most])} {last} {len(names) - most:,} more"
     return f"{', '.join(names[:-1])} {last} {names[-1]}" if len(names) > 1 else "".join(names)
+
+
+def with_article(noun: str) -> str:
+    """As in "a gate" and "an event tree". An abbreviation goes by the name of its first letter."""
+    vowel_sounds = "AEFHILMNORSX" if noun[:2].isupper() else "aeiou"
+    return f"{'an' if noun[0] in vowel_sounds else 'a'} {noun}"

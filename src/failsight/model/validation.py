@@ -8,7 +8,7 @@ from failsight.model.element import Element, Refers, Spec
 from failsight.model.expression import PERIOD, Expression, Kind, QuantityError
 from failsight.model.graph import LoopError, inputs_first
 from failsight.model.logic import Formula, Gate
-from failsight.model.problems import ModelError, Problem, Source, listing, suggestion
+from failsight.model.problems import ModelError, Problem, Source, listing, suggestion, with_article
 from failsight.model.record import EMPTY
 from failsight.model.shapes import Shape, keys_of
 from failsight.model.units import HOURS_PER_YEAR, Dimension, describe, dimension_of
@@ -91,7 +91,9 @@ class Checker:
             earlier = first.setdefault((element.namespace, element.name), element)
             if earlier is not element:
                 place = f" at {earlier.source}" if earlier.source else ""
-                self.error(element, None, f"{element.name!r} is defined twice: first as a {earlier.noun}{place}")
+                self.error(
+                    element, None, f"{element.name!r} is defined twice: first as {with_article(earlier.noun)}{place}"
+                )
 
     def _parameters_inputs_first(self) -> list[str]:
         def uses(name: str) -> list[str]:
@@ -188,7 +190,7 @@ class Checker:
             return
         if found is not None:
             wanted = f"listed under {listing(refers.sections, last='or')}" if sections else "something that can fail"
-            self.error(spec, key, f"{name!r} is a {found.noun}, but must be {wanted}", name)
+            self.error(spec, key, f"{name!r} is {with_article(found.noun)}, but must be {wanted}", name)
         elif name in self._unreadable:
             self._faults += 1
         else:

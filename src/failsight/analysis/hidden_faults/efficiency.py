@@ -13,6 +13,7 @@ from failsight.model.components import Component
 from failsight.model.element import HouseEvent
 from failsight.model.hidden_faults import BlockDiagram, HiddenFaults, Measured, Stages, Trunks
 from failsight.model.logic import OPERATORS, Gate
+from failsight.model.problems import with_article
 
 MAX_BLOCK_ELEMENTS = 300
 
@@ -64,7 +65,7 @@ def _idle_block(study: HiddenFaults, name: str, run: Run) -> tuple[Array, Array]
         elif isinstance(element, Component):
             fault = "has more than two states" if element.has_detection else ""
         else:
-            fault = "" if isinstance(element, HouseEvent) else f"is a {element.noun}"
+            fault = "" if isinstance(element, HouseEvent) else f"is {with_article(element.noun)}"
         if fault:
             message = f"the structure must be made of like, independent components, but {element.name!r} {fault}"
             raise study.refusal(message, "structure")

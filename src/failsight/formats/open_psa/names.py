@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from failsight.formats.open_psa.nodes import Node
-from failsight.model.problems import suggestion
+from failsight.model.problems import suggestion, with_article
 
 
 class Scope(NamedTuple):
@@ -69,7 +69,7 @@ class Names:
                 return entry
         if found:
             actual, wanted = (str(each).replace("-", " ") for each in (found[0].kind, kind))
-            raise node.fault(f"{node.name!r} is used as a {wanted}, but is a {actual}")
+            raise node.fault(f"{node.name!r} is used as {with_article(wanted)}, but is {with_article(actual)}")
         raise node.fault(f"{node.name!r} is not defined{self._hint(node.name)}")
 
     def _candidates(self, written: str, scope: Scope) -> Iterator[Entry | None]:

@@ -9,7 +9,7 @@ from failsight.formats.tables.cells import key_of, looks_like_number, unit_size
 from failsight.formats.tables.layouts import IGNORE, PARTS, Layout, Measure, split_heading
 from failsight.formats.tables.sheets import HEADER_WITHIN, Row, Sheet
 from failsight.formats.tables.values import in_unit
-from failsight.model.problems import Source, listing, refusal, suggestion
+from failsight.model.problems import Source, listing, refusal, suggestion, with_article
 from failsight.model.tables import TableFile
 
 RATE_UNIT = "rate_unit"
@@ -48,7 +48,9 @@ class Headings:
             if key != IGNORE and key not in layout.columns:
                 choices = [*layout.columns, IGNORE]
                 hint = suggestion(key, choices) or f"; use {listing(choices, 30, last='or')}"
-                raise refusal(table.where("columns", heading), f"a {layout.noun} has no column {key!r}{hint}")
+                raise refusal(
+                    table.where("columns", heading), f"{with_article(layout.noun)} has no column {key!r}{hint}"
+                )
 
     def meaning(self, cell: str) -> tuple[str | None, str]:
         """The key and the unit of a heading."""

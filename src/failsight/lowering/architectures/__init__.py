@@ -8,6 +8,7 @@ from failsight.lowering.gates import lower_gate
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.architectures import Architecture, UnitType
 from failsight.model.definitions import Definitions
+from failsight.model.problems import with_article
 
 __all__ = ["Trace", "Tree", "as_gates", "expanded", "generate", "lower"]
 
@@ -18,7 +19,8 @@ def _with_parts(model: Definitions, architecture: Architecture, tree: Tree) -> D
         known = model.named.get(element.name)
         if known is not None and known.replace(label=element.label) != element:
             place = f" at {known.source}" if known.source else ""
-            raise architecture.refusal(f"its tree needs the name {element.name!r}, which a {known.noun} has{place}")
+            message = f"its tree needs the name {element.name!r}, which {with_article(known.noun)} has{place}"
+            raise architecture.refusal(message)
     return model.with_elements(*(element for element in tree.below if element.name not in model.named))
 
 

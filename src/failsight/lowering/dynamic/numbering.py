@@ -22,6 +22,7 @@ from failsight.model.components import Component
 from failsight.model.dependencies import Dependency
 from failsight.model.element import Element, HouseEvent
 from failsight.model.logic import Formula, Gate
+from failsight.model.problems import with_article
 
 MOST_PHASES = 10_000
 
@@ -94,9 +95,7 @@ class Numbering:
         if isinstance(element, Component):
             return self._add(Node(EVENT), element, self._obstacle(element))
         inputs = tuple(self.numbers[name] for name in element.inputs())
-        return self._add(
-            Node(OPAQUE, inputs), element, f"is {'an' if element.noun[0] in 'aeiou' else 'a'} {element.noun}"
-        )
+        return self._add(Node(OPAQUE, inputs), element, f"is {with_article(element.noun)}")
 
     def _bond(self, name: str) -> str | None:
         for binder in self._logic.model.couplings.get(name, ()):
