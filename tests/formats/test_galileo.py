@@ -24,6 +24,7 @@ def probability(text, **options):
         ("OR", 3 * FIRST),
         ("vot2", QA * QB),
         ("1of2", 3 * FIRST),
+        ("vot0", 3 * FIRST),
         *((kind, QB - 2 * FIRST) for kind in ("pand", "pand-incl", "pand<=", "pand-excl", "pand<")),
         *((kind, FIRST) for kind in ("por", "por-incl", "por<=", "por-excl", "por<")),
         *((kind, QA**2) for kind in ("wsp", "csp", "hsp", "spare")),
@@ -248,3 +249,8 @@ def test_the_public_trees():
         name, field = row["path"].split("/")
         result = results_of(folder / file, time=time, only=field)[name]
         assert getattr(result, field) == close(float(row["value"]), float(row["tolerance"])), row
+
+
+def test_a_threshold_of_zero_is_warned_of():
+    model = model_of(f'toplevel "T";\n"T" 0of2 "A" "B";\n{EVENTS}', "tree.dft")
+    assert "'T' has a threshold of 0" in model.warnings[0].message

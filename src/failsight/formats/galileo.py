@@ -201,6 +201,11 @@ class _Reader:
                     name,
                     f"{name.text!r} is a {kind} gate, but has {len(tokens) - 2} inputs; mend that, or write vot{count}",
                 )
+            if count == 0:
+                # Storm looks at a vote only when an input fails.
+                message = f"{name.text!r} has a threshold of 0; as in Storm, it fails with the first of its inputs"
+                self._reading.warn(self._at(name), message)
+                count = 1
         operator = _GATES.get(kind, "atleast")
         if operator not in ("and", "or", "warm_spare"):
             inputs = list(self._distinct(name, inputs))
