@@ -44,6 +44,8 @@ def analyze(architecture: Architecture, run: Run) -> GateResult:
     plain.cut_set_sink = run.cut_set_sink
     top = top_of(plain, architecture.name)
     result = answer(top, "architecture").replace(generated=_generated(architecture, tree, top))
+    if architecture.failure == "spurious":
+        result = result.without_bands()
     return result.noting(*_notes(architecture, tree, run))
 
 

@@ -78,7 +78,8 @@ class Panel(NamedTuple):
     marks: Sequence[Mark] = ()
     x_log: bool = False
     y_log: bool = False
-    bands: Literal["sil_low_demand", "sil_high_demand"] | None = None
+    sil_bands: bool = False
+    """Whether the bands for low demand lie behind it."""
     y_from_zero: bool = False
     """Otherwise an axis starts from zero only if the values come near it."""
 

@@ -12,6 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from numpy.typing import NDArray
 
+from failsight.analysis.sil import LOW_DEMAND_LIMITS
 from failsight.report.content import Mark, Panel, Series
 from failsight.report.diagrams.scene import ACCENT, FAINT, INK
 from failsight.report.text import printable, shown
@@ -24,7 +25,6 @@ _COLOURS = (ACCENT, "#c4570f", "#1c7c54", "#7b3f9e", "#a3231b", "#5b6770")
 _DASHES: tuple[Any, ...] = ((0, (6, 2)), (0, (1.2, 1.4)), (0, (7, 2, 1.2, 2)), (0, (3, 1.5)), (0, (6, 2, 1, 2, 1, 2)))
 _MARK_DASHES: tuple[Any, ...] = ((0, (5, 3)), (0, (1, 2)), (0, (8, 2, 1, 2)), (0, (4, 2, 1, 2, 1, 2)))
 _MARKERS, _HATCHES = "osD^v", ("", "///", "...", "xxx", "\\\\\\")
-_SIL_4_BELOW = {"sil_low_demand": 1e-4, "sil_high_demand": 1e-8}
 
 
 def name_of(text: object, most: int = 90) -> str:
@@ -61,8 +61,8 @@ def draw_panel(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
     entries += _marks(axes, panel)
     if not has_bars(panel):
         _limit(axes, panel)
-    if panel.bands:
-        _bands(axes, _SIL_4_BELOW[panel.bands])
+    if panel.sil_bands:
+        _sil_bands(axes)
     return entries
 
 
@@ -116,7 +116,7 @@ def _limit(axes: Axes, panel: Panel) -> None:
     values = values[_drawable(values, panel.y_log)]
     levels = [mark.at for mark in panel.marks if mark.axis == "y" and 0 < mark.at < math.inf]
     low, high = values.min(), values.max()
-    if panel.y_log and panel.bands:
+    if panel.y_log and panel.sil_bands:
         # A saw-tooth falls to zero, which a logarithmic axis would follow without end.
         floor = max(low / 2, min([high, *levels]) / 300)
         axes.set_ylim(min([floor, *(level / 2 for level in levels)]), 2 * max([high, *levels]))
@@ -240,9 +240,9 @@ def _marks(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
     return entries
 
 
-def _bands(axes: Axes, best: float) -> None:
+def _sil_bands(axes: Axes) -> None:
     low, high = axes.get_ylim()
-    edges = [low, best, 10 * best, 100 * best, 1000 * best, high]
+    edges = [low, *sorted(LOW_DEMAND_LIMITS), high]
     to_height = axes.transScale + axes.transLimits
     x = axes.get_xlim()[1]
     for place, name in enumerate(("SIL 4", "SIL 3", "SIL 2", "SIL 1", "no SIL")):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from failsight.analysis.gates.results import GateResult
 from failsight.analysis.result import Figures
-from failsight.analysis.sil import high_demand_band
+from failsight.analysis.sil import high_demand_band, low_demand_band
 from failsight.analysis.solution import Top
 from failsight.engines.budget import BudgetError, pass_on_timeout
 from failsight.lowering.laws.base import Law
@@ -284,6 +284,7 @@ def _with_exact_means(law: ChainLaw, top: Top, result: GateResult) -> GateResult
     down, _, frequency = law.mean(top.run.time)
     return result.replace(
         mean_probability=down,
+        sil=low_demand_band(down),
         mean_frequency=frequency,
         sil_high_demand=high_demand_band(frequency),
         unreliability_bound=None,

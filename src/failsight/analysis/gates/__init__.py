@@ -72,7 +72,19 @@ def top_of(run: Run, name: str) -> Top:
 
 
 def analyze(element: Element, run: Run) -> GateResult:
-    return answer(top_of(run, element.name), KINDS.get(element.section, "fault_tree"))
+    result = answer(top_of(run, element.name), KINDS.get(element.section, "fault_tree"))
+    if result.has_bands and _is_spurious(run, element.name):
+        return result.without_bands().noting("It has no SIL band: its architectures describe spurious action.")
+    return result
+
+
+def _is_spurious(run: Run, name: str) -> bool:
+    """Whether it uses architectures, and all of them are for spurious action."""
+    if "architectures" not in run.model.sections:
+        return False
+    from failsight.model.architectures import Architecture
+
+    return {each.failure for each in run.model.below([name]) if isinstance(each, Architecture)} == {"spurious"}
 
 
 def answer(top: Top, kind: str) -> GateResult:

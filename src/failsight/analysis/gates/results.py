@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 from failsight.analysis.result import Result
 
@@ -79,3 +79,12 @@ class GateResult(Result):
     mean_uncertainty: Uncertainty | None = None
     generated: Generated | None = None
     curve: Curve | None = None
+
+    @property
+    def has_bands(self) -> bool:
+        """Whether its means count as PFDavg and PFH."""
+        return self.sil is not None or self.sil_high_demand is not None
+
+    def without_bands(self) -> Self:
+        """SIL bands speak of dangerous failures, which a spurious action is not."""
+        return self.replace(sil=None, sil_high_demand=None)

@@ -55,14 +55,9 @@ def _as_details(facts: list[Fact]) -> list[Fact]:
     return [fact._replace(detail=True) for fact in facts]
 
 
-def _is_rated(result: GateResult) -> bool:
-    """PFDavg, PFH and their SIL bands speak of dangerous failures, which a spurious action is not."""
-    return result.generated is None or result.generated.failure != "spurious"
-
-
 def _band(result: GateResult, demand: str) -> str:
     level = result.sil if demand == "low" else result.sil_high_demand
-    if level is None or not _is_rated(result):
+    if level is None:
         return ""
     return f"SIL {level} band, {demand} demand" if level else f"below SIL 1, {demand} demand"
 
@@ -84,7 +79,7 @@ def _facts(result: GateResult) -> list[Fact]:
 def _state_facts(result: GateResult) -> list[Fact]:
     varies = result.curve is not None
     at_end = "at the mission time" if varies else ""
-    pfd, pfh = (" (PFDavg)", " (PFH)") if _is_rated(result) else ("", "")
+    pfd, pfh = (" (PFDavg)", " (PFH)") if result.has_bands else ("", "")
     return [
         Fact("Probability", result.probability, "", at_end, headline=True),
         Fact("Probability, lower bound", result.lower, "", at_end, headline=True),
@@ -138,8 +133,7 @@ def _curve(result: GateResult, curve: "Curve") -> Iterator[Item]:
     line = Series("Q", curve.time, curve.probability)
     # Peaks far above the mean, as during a test, would flatten all else on a linear axis.
     is_spiky = bool(result.mean_probability and (result.max_probability or 0) > 12 * result.mean_probability)
-    panel = Panel("Time (h)", "Probability of being failed", [line], marks, y_log=is_spiky)
-    panel = panel._replace(bands="sil_low_demand") if _is_rated(result) else panel
+    panel = Panel("Time (h)", "Probability of being failed", [line], marks, y_log=is_spiky, sil_bands=result.has_bands)
     yield Plot("Probability over time", [panel], "curve")
     columns = {
         "Time (h)": curve.time,

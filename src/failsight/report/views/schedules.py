@@ -53,7 +53,7 @@ def view(result: ScheduleResult) -> Iterator[Item]:
         marks = [Mark("y", after.mean_probability, "proposed mean")]
         if (target := result.mean_probability_below or result.max_probability_below) is not None:
             marks = [Mark("y", target, "target")]
-        panel = Panel("Time (h)", "Probability of being failed", series, marks, bands="sil_low_demand")
+        panel = Panel("Time (h)", "Probability of being failed", series, marks, sil_bands=after.sil is not None)
         yield Plot("Probability over time, before and after", [panel], "schedule")
     if result.model.count("\n") <= _MOST_LINES:
         yield Listing("The changed model", result.model)
