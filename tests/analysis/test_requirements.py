@@ -278,3 +278,17 @@ def test_a_verdict_on_one_instant_of_a_saw_tooth_says_so(keys):
 def test_a_common_cause_points_to_the_hardware_fault_tolerance():
     assert "figure: hardware_fault_tolerance" in verdict_on("of: trip, fault_tolerance_at_least: 1", SAW_TOOTH).reason
     assert verdict_on("of: trip, figure: hardware_fault_tolerance, at_least: 1", SAW_TOOTH).met
+
+
+def test_a_sil_is_undecided_if_the_default_mission_ends_before_the_first_test_in_a_chain():
+    model = """
+        chains:
+          valve:
+            initial: sound
+            down: [hidden]
+            transitions: [[sound, hidden, 1e-7/h]]
+            periodic: [{interval: 4 yr, transitions: [[hidden, sound]]}]
+        requirements: [{of: valve, sil_at_least: 3}]
+    """
+    assert outcome_of(model).requirements[0].status == "undecided"
+    assert outcome_of(model, time="4 yr").requirements[0].status == "not met"

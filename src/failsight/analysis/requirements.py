@@ -13,6 +13,9 @@ from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
 from failsight.analysis.sil import HIGH_DEMAND_LIMITS, LOW_DEMAND_LIMITS
 from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio, spelt
+from failsight.model.architectures import Architecture
+from failsight.model.chains import Chain
+from failsight.model.components import Component
 from failsight.model.element import Element
 from failsight.model.expression import Expression
 from failsight.model.graph import inputs_first
@@ -21,9 +24,6 @@ from failsight.model.problems import listing
 from failsight.model.requirements import LIMITS, RELATIONS, Relation, Requirement
 from failsight.model.safety_functions import SafetyFunction
 from failsight.model.units import Dimension, describe, dimension_of
-
-__all__ = ["Verdict", "judge"]
-
 
 _WORDS = {"max_probability": "peak probability", "mttf": "MTTF", "mtbf": "MTBF"}
 _OVER_THE_MISSION = (
@@ -98,15 +98,22 @@ def sil_verdict(run: Run, name: str, span: Span, level: int, *, high_demand: boo
 
 def _mission_too_short(run: Run, names: Iterable[str]) -> str | None:
     """A mean or a peak over less than one test cycle flatters the design."""
-    tested = [
-        each
-        for element in run.model.below(names)
-        for each in (element.full_stages().values() if isinstance(element, SafetyFunction) else (element,))
-    ]
-    longest = max((run.values.number(getattr(each, "test_interval", None), 0.0) for each in tested), default=0.0)
+    intervals = [each for element in run.model.below(names) for each in _test_intervals(run, element)]
+    longest = max((run.values.number(each, 0.0) for each in intervals), default=0.0)
     if run.time < longest * (1 - 1e-9):
         return f"the mission of {run.time:g} h is shorter than a test interval of {longest:g} h"
     return None
+
+
+def _test_intervals(run: Run, element: Element) -> list[Expression | None]:
+    if isinstance(element, SafetyFunction):
+        return [stage.test_interval for stage in element.full_stages().values()]
+    if isinstance(element, Chain):
+        return [each.interval for each in element.periodic or ()]
+    if isinstance(element, Architecture):
+        generated = resolve("lowering.architectures:generate")(element, run.model, run.warn).elements
+        return [each.test_interval for each in generated if isinstance(each, Component)]
+    return [element.test_interval] if isinstance(element, Component) else []
 
 
 def span_of(result: Result, path: str, *, worst_serves: Relation | None = None) -> Span:

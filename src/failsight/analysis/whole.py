@@ -12,7 +12,7 @@ from failsight.model.late import resolve
 from failsight.model.problems import Source, refusal, suggestion, with_article
 
 if TYPE_CHECKING:
-    from failsight.analysis.requirements import Verdict
+    from failsight.analysis.verdict import Verdict
 
 RESULTS_FORMAT = 1
 

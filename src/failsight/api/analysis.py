@@ -9,7 +9,7 @@ from failsight.analysis.whole import Outcome
 from failsight.model.problems import suggestion
 
 if TYPE_CHECKING:
-    from failsight.analysis.requirements import Verdict
+    from failsight.analysis.verdict import Verdict
     from failsight.report.pictures import Picture
 
 Path = str | os.PathLike[str]
