@@ -248,3 +248,13 @@ def test_a_common_cause_that_cannot_be_staggered_must_be_tied():
 def test_refusals(keys, message):
     error = error_of(request(MIXED, keys), top="plan")
     assert message in error and "model.yaml:19" in error
+
+
+def test_a_seed_is_not_said_to_be_idle():
+    model = """
+        components: {A: &channel {rate: 5e-5/h, test_interval: 2000 h}, B: *channel}
+        gates: {both: {and: [A, B]}}
+        schedules: {in_turn: {of: both, vary: offsets}}
+    """
+    assert outcome_of(model, seed=3).warnings == ()
+    assert "no effect" in outcome_of(model, seed=3, top="both").warnings[0]

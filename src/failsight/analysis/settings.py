@@ -42,15 +42,18 @@ def idle_options(options: Options, model: Definitions, results: Mapping[str, Res
             yield name, f"--only does not include {part}"
     if options.simulate and not any(getattr(result, "simulation", None) for result in results.values()):
         yield "simulate", "no result comes from a Markov chain that could be simulated"
+    used = {"samples", "seed"} if options.simulate else set()
+    if any(result.kind == "schedule" for result in results.values()):
+        used.add("seed")
     for name in ("samples", "seed", "sampling"):
-        if (
-            name in given
-            and "uncertainty" not in (options.only or ())
-            and not (options.simulate and name != "sampling")
-        ):
-            figures = " ".join(str(getattr(element, "figure", "")) for element in model.elements)
-            if "uncertainty" not in figures:
-                yield name, "uncertainty is sampled only if --only includes it"
+        if name in given and name not in used and not _samples_uncertainty(options, model):
+            yield name, "uncertainty is sampled only if --only includes it"
+
+
+def _samples_uncertainty(options: Options, model: Definitions) -> bool:
+    """For --only, or for the figure of a requirement or a design question."""
+    figures = (str(getattr(element, "figure", "")) for element in model.elements)
+    return "uncertainty" in (options.only or ()) or any("uncertainty" in figure for figure in figures)
 
 
 def constant(value: object, kind: Kind) -> float:
