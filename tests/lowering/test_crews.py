@@ -221,7 +221,7 @@ crews: {k: {repairs: [a, b]}}
 
 def test_a_trigger_outside_the_top_does_not_escape_the_crew():
     text = SHARED + "gates: {g: {and: [a, y]}, top: {and: [b, x]}}\ndependencies: {d: {trigger: g, fails: [x]}}"
-    assert "together with a crew" in error_of(text)
+    assert "its trigger rests on components of crew 'k'" in error_of(text)
 
 
 def test_a_barrier_that_holds_a_crew_is_independent_of_the_others():

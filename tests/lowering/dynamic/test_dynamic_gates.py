@@ -332,3 +332,17 @@ def test_a_large_module_lists_its_small_cut_sets_and_says_how_far():
 def test_the_early_phases_of_a_waiting_spare(keys, mttf):
     components = f"{{a: {{rate: 1/h}}, b: {{gamma: {{shape: 2, scale: 1 h}}{keys}}}}}"
     assert results_of(f"components: {components}\ngates: {{top: {{cold_spare: [a, b]}}}}")["top"].mttf == close(mttf)
+
+
+@pytest.mark.parametrize("formula", ["or: [c]", "and: [c, pair]", "pand: [c, d]"])
+def test_a_crew_below_a_trigger_is_blamed_on_the_dependency(formula):
+    repaired = "rate: 1e-3, repair_time: 10"
+    text = model(
+        f"pair: {{and: [a, b]}}, top: {{{formula}}}",
+        "cause: {trigger: pair, fails: [c]}",
+        more="crews: {shift: {repairs: [a, b]}}",
+        a=repaired,
+        b=repaired,
+        d="rate: 1e-3",
+    )
+    assert "dependency 'cause': its trigger rests on components of crew 'shift'" in error_of(text)

@@ -10,6 +10,8 @@ from failsight.engines.dynamic.tree import DEPENDENCY, OPAQUE, ORDERED, Tree, cl
 from failsight.lowering.dynamic.numbering import Numbering
 from failsight.lowering.dynamic.rewriting import Rewriting
 from failsight.lowering.logic import Logic, Lowered
+from failsight.model.crews import Crew
+from failsight.model.definitions import Definitions
 from failsight.model.problems import ModelError, Problem, listing
 
 _ALLOWED = (
@@ -26,6 +28,8 @@ def plan(logic: Logic, roots: Sequence[str]) -> None:
         return
     numbering.add_figures(relevant)
     prepared = prepare(numbering.tree, numbering.roots)
+    if "crews" in logic.model.sections:
+        _refuse_crews_in_triggers(prepared, numbering, logic.model)
     _refuse_obstacles(prepared, numbering)
     _warn_of_doubtful_spares(prepared, numbering, logic.lowered)
     budget = logic.lowered.budget
@@ -69,6 +73,26 @@ class _Solver:
             raise cache[key]
         chain: ModuleChain = cache[key]
         return chain
+
+
+def _refuse_crews_in_triggers(prepared: Prepared, numbering: Numbering, model: Definitions) -> None:
+    """The crew's chain would take in all that such a dependency fails, where the dependency cannot act."""
+    tree, parents = prepared.tree, parents_of(prepared.tree)
+    seen: set[int] = set()
+
+    def unseen_parents(number: int) -> list[int]:
+        return [parent for parent in parents[number] if parent not in seen]
+
+    for crew in model.all(Crew).values():
+        members = tree.keys() & {numbering.numbers[name] for name in crew.repairs if name in numbering.numbers}
+        above = closure(members, unseen_parents)
+        if dependencies := [number for number in above if tree[number].kind == DEPENDENCY]:
+            message = (
+                f"its trigger rests on components of crew {crew.name!r}, which cannot be combined with a dependency; "
+                "put each component that it fails under an or gate with the trigger instead"
+            )
+            raise numbering.owners[prepared.origins[min(dependencies)]].refusal(message, "trigger")
+        seen |= above
 
 
 def _refuse_obstacles(prepared: Prepared, numbering: Numbering) -> None:
