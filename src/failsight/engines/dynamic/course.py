@@ -153,7 +153,7 @@ class Bound:
         self._by_jumps = np.array([self._steps.failed, self._steps.sound])
         if needed > most and not self._steps.settled:
             message = f"bounds on the order of simultaneous failures would take more than {most:,} steps at such times"
-            raise BudgetError("states", message)
+            raise BudgetError("steps", message)
 
     def _mixed(self, mean: float, spread: float) -> Array:
         """Poisson weights, by their ratios outwards from the most likely number of jumps."""

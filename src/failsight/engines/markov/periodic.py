@@ -228,7 +228,8 @@ class Periodic:
         states: list[int] = np.flatnonzero(first).tolist()
         number = np.full(self.size, -1)
         number[states] = range(len(states))
-        targets, shares, entries = [], [], 0
+        targets: list[NDArray[np.int_]] = []
+        shares, entries = [], 0
         for state in states:
             if len(states) * len(instants) > MOST_INSTANTS or 60 * entries > self.budget.memory:
                 raise BudgetError(

@@ -35,7 +35,7 @@ def exact_entries(stays: Sequence[Stay], initial: Sequence[float], horizon: floa
         if (onward := chance * stay.delay_chance) > NEGLIGIBLE:
             later = math.fsum((time, lost, stay.delay))
             heapq.heappush(coming, (later, math.fsum((time, lost, stay.delay, -later)), stay.delay_target, onward))
-    raise BudgetError("states", f"fixed delays follow each other more than {_MOST_INSTANTS:,} times in {horizon:g} h")
+    raise BudgetError("steps", f"fixed delays follow each other more than {_MOST_INSTANTS:,} times in {horizon:g} h")
 
 
 def instant_values(stay: Stay, instants: Instants, times: Array, fails: Sequence[bool]) -> tuple[Array, Array]:
