@@ -287,4 +287,16 @@ def test_a_crew_of_any_size_leaves_its_components_independent():
     ],
 )
 def test_rates_beyond_the_range_of_numbers_are_refused(text):
-    assert "a rate above 1e+200 per hour" in error_of(text)
+    assert "outside the limits for times and rates" in error_of(text)
+
+
+def test_a_written_rate_beyond_the_range_of_numbers_joins_no_chain():
+    text = """
+        components:
+          a: {rate: 0.01, repair_time: 50}
+          b: {rate: 0.02, repair_time: 50}
+          x: {probability: "exponential(1e308, time)"}
+        crews: {shift: {repairs: [a, b]}}
+        gates: {top: {or: [{and: [a, x]}, b]}}
+    """
+    assert "'x' has a rate above 1e+200 per hour" in error_of(text)

@@ -5,7 +5,7 @@ from typing import Any
 
 from failsight.engines.budget import Budget
 from failsight.engines.markov.chain import Chain, Jump, columns, require_states
-from failsight.lowering.laws.chain import ChainLaw, require_rates, size_advice, with_jumps
+from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
 from failsight.lowering.laws.lives import Exponential, life_law
 from failsight.lowering.logic import BasicEvent, Logic, Signal
 from failsight.model import chains
@@ -58,7 +58,6 @@ def _law(element: chains.Chain, values: Values, budget: Budget) -> ChainLaw:
         law = _semi_markov_law(element, rows, initial, down, budget)
     else:
         moves = columns([(source, target, clock.rate) for source, target, clock in rows])
-        require_rates(moves[2], element.name, element.source)
         chain = Chain(len(states), *moves, initial=initial, down=down, budget=budget)
         law = ChainLaw(with_jumps(chain, [_jump(each, element, values) for each in element.periodic or ()]))
     law.name_of = list(states).__getitem__

@@ -14,12 +14,15 @@ from failsight.engines.circuits import cone, gate_like
 from failsight.engines.markov.chain import Chain, columns, require_states
 from failsight.engines.markov.product import CREW, OWN, WEAR, Crew, Move, Part, Product, System
 from failsight.lowering.chain_parts import Local, locals_of
-from failsight.lowering.laws.chain import ChainLaw, require_rates, size_advice, with_jumps
+from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
 from failsight.lowering.logic import BasicEvent, Lowered
+from failsight.model.problems import refusal
 
 if TYPE_CHECKING:
     from failsight.engines.markov.combinations import Combinations
     from failsight.engines.markov.periodic import Periodic
+
+MAX_RATE = 1e200
 
 _ADVICE = (
     "Like components that stand together in the logic and in their crew's list share their states, "
@@ -127,8 +130,7 @@ class Joint:
         indices = [self._old.nodes[node][1] for node in self._nodes if self._is_event(node)]
         self._locals = {index: locals_of(self._events, index, budget) for index in indices}
         for index, found in self._locals.items():
-            event = self._events[index]
-            require_rates((move.rate for local in found for move in local.part.moves), event.name, event.source)
+            _check_rates(self._events[index], found)
         alike: Mapping[int, Hashable] = self._likeness(function) if merge else {index: index for index in indices}
         crews, switches = self._add_crews(alike)
         self._add_others(alike)
@@ -247,6 +249,13 @@ class Joint:
 
     def _new(self, literal: int) -> int:
         return self._literals[literal] if literal > 0 else -self._literals[-literal]
+
+
+def _check_rates(event: BasicEvent, found: Sequence[Local]) -> None:
+    """The rates within a probability that is written in `time` have met no limit yet, and their sum could overflow."""
+    if not all(move.rate <= MAX_RATE for local in found for move in local.part.moves):
+        message = f"{event.name!r} has a rate above {MAX_RATE:g} per hour, the limit for a Markov chain"
+        raise refusal(event.source, message)
 
 
 def _counted_moves(single: Part, count: int, crewed: bool) -> Iterator[Move]:

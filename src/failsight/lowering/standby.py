@@ -7,7 +7,7 @@ from failsight.engines.budget import Budget
 from failsight.engines.markov.chain import Chain, columns
 from failsight.engines.markov.standby import Group, Status, Units, explore, is_down
 from failsight.lowering.chains import chain_event
-from failsight.lowering.laws.chain import ChainLaw, require_rates, size_advice
+from failsight.lowering.laws.chain import ChainLaw, size_advice
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.expression import Expression
 from failsight.model.standby import Standby, Unit
@@ -27,7 +27,6 @@ def _law(standby: Standby, group: Group, budget: Budget) -> ChainLaw:
         f"standby group {standby.name!r}", budget, "Like units that are listed together share their states"
     ):
         states, moves = explore(group, budget)
-    require_rates((move.rate for move in moves), standby.name, standby.source)
     down = [is_down(group, status) for status in states]
     law = ChainLaw(Chain(len(states), *columns(moves), down=down, budget=budget))
     law.name_of = lambda state: _name(group, states[state])

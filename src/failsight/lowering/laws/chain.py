@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -13,13 +13,10 @@ from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.chain import Chain, Jump, Point
 from failsight.lowering.laws.base import Law, Pair
 from failsight.model.maths import SAME_INSTANT, Numbers, is_plain
-from failsight.model.problems import Source, refusal
 
 if TYPE_CHECKING:
     from failsight.engines.markov.periodic import Periodic
     from failsight.engines.markov.simulation import Walk
-
-FASTEST_RATE = 1e200
 
 
 class ChainLaw(Law):
@@ -160,12 +157,6 @@ class ChainLaw(Law):
             rows = np.array(self._follow(times.ravel()))
             self._latest = times.tobytes(), [*rows[:2] / (rows[0] + rows[1]), *rows[2:]]
         return [values.reshape(times.shape).copy() for values in self._latest[1]]
-
-
-def require_rates(rates: Iterable[float], name: str, source: Source | None) -> None:
-    """Faster ones could add up to more than the range of numbers."""
-    if not all(rate <= FASTEST_RATE for rate in rates):
-        raise refusal(source, f"{name!r} has a rate above {FASTEST_RATE:g} per hour, the limit for a Markov chain")
 
 
 def with_jumps(chain: Chain, jumps: Sequence[Jump]) -> Chain | Periodic:
