@@ -90,8 +90,8 @@ def test_random_trees_with_crews_match_the_whole_chain(seed):
 def test_a_crew_solved_apart_from_the_other_events_matches_the_whole_chain(seed, monkeypatch):
     text, expect, gates = random_case(seed, crews_of=(2, 1))
     joint = results_of(text, top="top")["top"]
-    monkeypatch.setattr("failsight.lowering.crews._SMALL_STATES", 0)
-    monkeypatch.setattr("failsight.lowering.crew_cases._JOINT_GROWTH", 0)
+    monkeypatch.setattr("failsight.lowering.crews.planning._SMALL_STATES", 0)
+    monkeypatch.setattr("failsight.lowering.crews.cases._JOINT_GROWTH", 0)
     apart = results_of(text, top="top")["top"]
     assert figures(apart) == close(expect(gates["top"]), 1e-8)
     assert apart.curve.frequency == close(joint.curve.frequency)

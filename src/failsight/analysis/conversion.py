@@ -25,7 +25,7 @@ def convert(model: Definitions, path: str, *, chain: str | None = None, generate
         if chain not in model.named or not model.named[chain].is_input:
             hint = suggestion(chain, [name for name, element in model.named.items() if element.is_input])
             raise refusal(Source("--chain"), f"{chain!r} is not a gate, block or standby group{hint}")
-        model = resolve("lowering.chain_export:as_chain")(run.lower([chain]), chain)
+        model = resolve("lowering.chains.export:as_chain")(run.lower([chain]), chain)
     elif "architectures" in model.sections and (generate or extension == ".xml"):
         model = resolve("lowering.architectures:expanded")(model, run.warn)
     if extension == ".xml":

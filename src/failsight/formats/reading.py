@@ -16,7 +16,7 @@ from failsight.model.validation import validated
 READERS = {
     ".yaml": "formats.yaml.reader:read",
     ".yml": "formats.yaml.reader:read",
-    ".dft": "formats.galileo:read",
+    ".dft": "formats.galileo.reader:read",
     ".csv": "formats.tables:read",
     ".tsv": "formats.tables:read",
     ".xlsx": "formats.tables:read",

@@ -20,8 +20,8 @@ LOWERERS = {
     "components": "lowering.gates:lower_component",
     "gates": "lowering.gates:lower_gate",
     "blocks": "lowering.gates:lower_gate",
-    "standby": "lowering.standby:lower",
-    "chains": "lowering.chains:lower",
+    "standby": "lowering.chains.standby:lower",
+    "chains": "lowering.chains.written:lower",
     "architectures": "lowering.architectures:lower",
     "safety_functions": "lowering.safety_functions:lower",
 }
@@ -29,7 +29,7 @@ LOWERERS = {
 
 PLANNERS = {
     "common_cause": "lowering.common_cause:plan",
-    "crews": "lowering.crews:plan",
+    "crews": "lowering.crews.planning:plan",
     "dependencies": "lowering.dynamic:plan",
 }
 """For sections that make elements depend on each other; dynamic gates count as "dependencies".

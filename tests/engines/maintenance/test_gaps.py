@@ -9,7 +9,7 @@ from scipy.stats import poisson
 from failsight.engines.budget import Budget
 from failsight.engines.maintenance.gaps import Unwatched
 from failsight.engines.maintenance.renewals import Device
-from failsight.engines.markov.semi_markov import SemiMarkovChain
+from failsight.engines.markov.semi_markov.chain import SemiMarkovChain
 from failsight.lowering.laws.lives import Exponential, Gamma, Weibull
 from tests.support import close
 

@@ -3,8 +3,8 @@
 from failsight.analysis.gates import cut_sets, top_of
 from failsight.analysis.gates.results import GateResult
 from failsight.analysis.solution import Top
-from failsight.lowering.crews import without_crews
-from failsight.lowering.joint import CrewEvent
+from failsight.lowering.chains.joint import CrewEvent
+from failsight.lowering.crews.planning import without_crews
 from failsight.model.components import Component
 from failsight.model.crews import Crew
 from failsight.model.problems import refusal

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from scipy.special import exprel
 
 from failsight.engines.budget import Budget
-from failsight.engines.markov.semi_markov_stay import Life
+from failsight.engines.markov.semi_markov.stay import Life
 from failsight.engines.quadrature import Array
 
 MOST_TRIES, _MOST_PIECES = 2000, 4_000_000

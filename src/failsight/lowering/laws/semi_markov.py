@@ -9,8 +9,8 @@ import numpy as np
 
 from failsight.engines.budget import Budget
 from failsight.engines.markov.chain import Point
-from failsight.engines.markov.semi_markov import SemiMarkovChain
-from failsight.engines.markov.semi_markov_stay import Clock
+from failsight.engines.markov.semi_markov.chain import SemiMarkovChain
+from failsight.engines.markov.semi_markov.stay import Clock
 from failsight.engines.markov.simulation import Quantile, Walk
 from failsight.lowering.laws.chain import ChainLaw
 from failsight.model.maths import Numbers, is_plain

@@ -1,15 +1,14 @@
 """Lowers a chain that is written state by state to one event."""
 
-from collections.abc import Callable
 from typing import Any
 
 from failsight.engines.budget import Budget
 from failsight.engines.markov.chain import Chain, Jump, columns, require_states
+from failsight.lowering.chains.events import chain_event
 from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
 from failsight.lowering.laws.lives import Exponential, life_law
-from failsight.lowering.logic import BasicEvent, Logic, Signal
+from failsight.lowering.logic import Logic, Signal
 from failsight.model import chains
-from failsight.model.element import Element
 from failsight.model.expression import Expression
 from failsight.model.maths import is_plain
 from failsight.model.problems import listing
@@ -22,23 +21,6 @@ def lower(element: chains.Chain, logic: Logic) -> Signal:
     down = set(element.down)
     direct = not start.isdisjoint(down) or any(row[0] in start and row[1] in down for row in element.transitions)
     return chain_event(element, logic, lambda: _law(element, logic.values, logic.lowered.budget), 1 if direct else None)
-
-
-def chain_event(element: Element, logic: Logic, make: Callable[[], ChainLaw], least_faults: int | None) -> Signal:
-    """The signal of an element that is one chain. Its law is made once, so that what it has worked out is kept."""
-    cache, key = logic.lowered.cache, ("chain", element.name)
-    if key not in cache:
-        cache[key] = make()
-    logic.lowered.features.add("chain")
-    event = BasicEvent(
-        name=element.name,
-        label=element.label,
-        source=element.source,
-        law=cache[key],
-        least_faults=least_faults,
-        chain_states=cache[key].size,
-    )
-    return Signal(logic.event(event))
 
 
 def _law(element: chains.Chain, values: Values, budget: Budget) -> ChainLaw:
@@ -88,7 +70,7 @@ def _jump(periodic: chains.Periodic, element: chains.Chain, values: Values) -> J
 def _semi_markov_law(
     element: chains.Chain, rows: list[tuple[int, int, Any]], initial: list[float], down: bytes, budget: Budget
 ) -> ChainLaw:
-    from failsight.engines.markov.semi_markov_stay import TieError
+    from failsight.engines.markov.semi_markov.stay import TieError
     from failsight.lowering.laws.semi_markov import SemiMarkovLaw
 
     try:

@@ -6,7 +6,7 @@ from itertools import groupby
 from failsight.engines.budget import Budget
 from failsight.engines.markov.chain import Chain, columns
 from failsight.engines.markov.standby import Group, Status, Units, explore, is_down
-from failsight.lowering.chains import chain_event
+from failsight.lowering.chains.events import chain_event
 from failsight.lowering.laws.chain import ChainLaw, size_advice
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.expression import Expression

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import BudgetError
-from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Stay
-from failsight.engines.markov.semi_markov_sums import NEGLIGIBLE
+from failsight.engines.markov.semi_markov.stay import SAME_TIME, Array, Stay
+from failsight.engines.markov.semi_markov.sums import NEGLIGIBLE
 
 _MOST_INSTANTS = 1_000_000
 

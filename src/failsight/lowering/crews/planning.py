@@ -6,8 +6,8 @@ from typing import NoReturn, TypeVar
 
 from failsight.engines.boolean.circuit import AND, FALSE, TRUE, Circuit
 from failsight.engines.circuits import cone, evaluate, gate_like, single_causes
-from failsight.lowering.chain_parts import NoChainError
-from failsight.lowering.joint import CrewEvent, Function, Joint, JointLaw, Shift
+from failsight.lowering.chains.joint import CrewEvent, Function, Joint, JointLaw, Shift
+from failsight.lowering.chains.parts import NoChainError
 from failsight.lowering.laws.base import Law
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.crews import Crew
@@ -66,7 +66,7 @@ def _refuse_alone(crew: Crew, name: str) -> NoReturn:
 
 
 def _shared_parts(logic: Logic, roots: Sequence[str], ties: _Sets[str], crews: list[Crew]) -> Sequence[str]:
-    from failsight.lowering.shared_crews import largest_parts
+    from failsight.lowering.crews.shared import largest_parts
 
     if logic.copied:
         raise crews[0].refusal("copies are independent, so the copies of its components cannot share it")
@@ -147,7 +147,7 @@ class _Lowering:
         return self._signals[name]
 
     def shared_signal(self, name: str, names: Sequence[str], crews: list[Crew]) -> Signal:
-        from failsight.lowering.shared_crews import Shares, signals
+        from failsight.lowering.crews.shared import Shares, signals
 
         if name not in self._shared:
             cache, key = self._logic.lowered.cache, ("shared crews", crews[0].name, *names)
@@ -216,7 +216,7 @@ class _Lowering:
             )
             refusal = _no_chain(crew, error, advice)
         if joint is None or _is_worth_splitting(lowered.circuit, function, joint):
-            from failsight.lowering.crew_cases import by_cases
+            from failsight.lowering.crews.cases import by_cases
 
             if (cases := by_cases(lowered, function, joint)) is not None:
                 return cases, cases.chain.size

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from failsight.engines.markov.semi_markov_sums import Kernel, add_terms
+from failsight.engines.markov.semi_markov.sums import Kernel, add_terms
 
 
 @pytest.mark.parametrize("usual", [0.0, 1e3])

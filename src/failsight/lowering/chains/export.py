@@ -1,8 +1,8 @@
 """Writes the chain of a gate, a block or a standby group out state by state."""
 
 from failsight.engines.markov.chain import Jump
-from failsight.lowering.chain_parts import NoChainError
-from failsight.lowering.joint import Function, Joint, JointLaw
+from failsight.lowering.chains.joint import Function, Joint, JointLaw
+from failsight.lowering.chains.parts import NoChainError
 from failsight.lowering.laws.chain import ChainLaw
 from failsight.lowering.logic import Logic
 from failsight.model import chains

@@ -14,9 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
-from failsight.engines.markov.semi_markov_instants import Instants
-from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Stay
-from failsight.engines.markov.semi_markov_sums import NEGLIGIBLE, SHORT, Kernel, add_terms
+from failsight.engines.markov.semi_markov.instants import Instants
+from failsight.engines.markov.semi_markov.stay import SAME_TIME, Array, Stay
+from failsight.engines.markov.semi_markov.sums import NEGLIGIBLE, SHORT, Kernel, add_terms
 
 STENCIL = 4
 _BLOCK_UNKNOWNS = 384

@@ -13,7 +13,7 @@ from failsight.engines.budget import Budget
 from failsight.engines.circuits import cone, gate_like
 from failsight.engines.markov.chain import Chain, columns, require_states
 from failsight.engines.markov.product import CREW, OWN, WEAR, Crew, Move, Part, Product, System
-from failsight.lowering.chain_parts import Local, locals_of
+from failsight.lowering.chains.parts import Local, locals_of
 from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
 from failsight.lowering.logic import BasicEvent, Lowered
 from failsight.model.problems import refusal

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any, NamedTuple
 
-from failsight.formats.galileo_readings import doubts
+from failsight.formats.galileo.doubts import doubts
 from failsight.formats.reading import Reading
 from failsight.model.components import Component
 from failsight.model.dependencies import Dependency

@@ -13,7 +13,7 @@ import numpy as np
 
 from failsight.engines.budget import BudgetError
 from failsight.engines.quadrature import Array
-from failsight.lowering.joint import JointLaw
+from failsight.lowering.chains.joint import JointLaw
 from failsight.lowering.laws.base import Law, Pair
 from failsight.lowering.logic import Logic, Signal
 from failsight.lowering.states import StateEvent

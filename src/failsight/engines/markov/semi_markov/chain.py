@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.chain import Chain, columns, unit
-from failsight.engines.markov.semi_markov_grid import STENCIL, Grid, work
-from failsight.engines.markov.semi_markov_instants import Instants, exact_entries, instant_integrals, instant_values
-from failsight.engines.markov.semi_markov_stay import SAME_TIME, Array, Clock, Stay
+from failsight.engines.markov.semi_markov.grid import STENCIL, Grid, work
+from failsight.engines.markov.semi_markov.instants import Instants, exact_entries, instant_integrals, instant_values
+from failsight.engines.markov.semi_markov.stay import SAME_TIME, Array, Clock, Stay
 
 _FEWEST_CELLS = 64
 # Relative errors: what is aimed at, what is good enough, and what can still be reported.
