@@ -202,7 +202,7 @@ def test_a_structure_that_tolerates_everything_needs_no_search():
     [
         ("observed_rate: 3e-5, discovery_rate: 2e-5, repair_time: 10", "no failure rate gives an observed_rate"),
         (f"{USUAL}, observed_rate: 1e-6", "exclude each other"),
-        ("rate: 1e300, discovery_rate: 1, repair_time: 10", "above the limit"),
+        ("rate: 1e20, discovery_rate: 1, repair_time: 10", "above the limit"),
         (f"{USUAL}, critical_share: 0.8, campaign_efficiency: 1e-6", "limit of 10,000 campaigns"),
         (f"{USUAL}, min_efficiency: 0.9", "needs a structure"),
         (f"{USUAL}, structure: {{table: {{1: 1, 3: 0}}}}", "must run from 0"),

@@ -39,3 +39,8 @@ class Options(Record):
     """Bytes."""
     node_limit: int | None = None
     state_limit: int = 5_000_000
+
+
+def flag(name: str) -> str:
+    """An option's name on the command line."""
+    return "--" + name.replace("_", "-")

@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
-from failsight.analysis.event_trees import TESTED_NOTE, is_tested
+from failsight.analysis.event_trees import TESTED_NOTE
 from failsight.analysis.event_trees.results import EventTreeResult
 from failsight.analysis.figures import dimension_of_figure, parts_for
 from failsight.analysis.gates import top_of
 from failsight.analysis.result import Figures, Result
 from failsight.analysis.run import Run
 from failsight.analysis.sil import HIGH_DEMAND_LIMITS, LOW_DEMAND_LIMITS
-from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio, spelt
+from failsight.analysis.solution import is_tested
+from failsight.analysis.verdict import Span, Verdict, compare, decided, margin, spelt
 from failsight.model.architectures import Architecture
 from failsight.model.chains import Chain
 from failsight.model.components import Component
@@ -238,7 +239,7 @@ class _Subject:
         if element is None or not element.is_input:
             return self.at_hand is not None and TESTED_NOTE in self.at_hand.notes
         events = top_of(self.run, self.name).events.values()
-        return any(event.law and is_tested(event.law, self.run.time) for event in events)
+        return any(is_tested(event, self.run.time) for event in events)
 
     def _availability(self, limit: float, written: str) -> Verdict:
         down = self._named_span("mean_probability", "below")
@@ -259,7 +260,7 @@ class _Subject:
         order = lowest_order(top)
         span = Span(order.lower - 1, order.upper - 1, "exact" if order.lower == order.upper else "bounds")
         verdict = compare("fault tolerance", "fault_tolerance", span, "at_least", faults)
-        verdict = verdict.replace(margin=ratio(order.lower, faults + 1))
+        verdict = verdict.replace(margin=margin(order.lower, faults + 1))
         if verdict.status != "not met":
             certain = [event.name for index, event in top.events.items() if top.solution.certain.get(index)]
             remark = f"events of probability 1 count as faults yet to occur: {listing(certain)}"

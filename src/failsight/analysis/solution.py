@@ -1,16 +1,17 @@
 """Decision diagrams for lowered logic, built when a question first needs them."""
 
 import copy
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeVar
 
 from failsight.analysis.run import Run
 from failsight.engines.boolean import Diagram, solve
 from failsight.engines.budget import Budget, BudgetError, pass_on_timeout
-from failsight.lowering.laws.base import Law, certainty
+from failsight.lowering.laws.base import Law, TooManyJumpsError, certainty
 from failsight.lowering.logic import BasicEvent, Logic
 from failsight.model.late import resolve
+from failsight.model.problems import listing
 
 if TYPE_CHECKING:
     from failsight.lowering.laws.table import LawTable
@@ -21,6 +22,7 @@ Chances = tuple[list[float], list[float]]
 
 CHEAP_NODES = 500_000
 """The effort that goes into an extra which the results can do without."""
+_STEPS_PER_LAW = 30
 
 
 def cheap(budget: Budget) -> Budget:
@@ -36,6 +38,20 @@ def within_size(attempt: Callable[[], T]) -> T | None:
     except BudgetError as error:
         pass_on_timeout(error)
         return None
+
+
+def is_tested(event: BasicEvent, time: float) -> bool:
+    """Whether tests or renewals give it a saw-tooth within `time`."""
+    try:
+        return event.law is not None and event.law.restored and len(event.law.jumps(time)) > 0
+    except TooManyJumpsError:
+        return True
+
+
+def warn_of_missing_data(run: Run, name: str, events: Iterable[BasicEvent]) -> None:
+    lacking = [event for event in events if event.law is None]
+    names = listing([repr(event.name) for event in lacking], 5)
+    run.warn(lacking[0].source, f"{name!r} has qualitative results only: there is no failure data for {names}")
 
 
 class Solution:
@@ -126,6 +142,16 @@ class Top:
         return len(self.events) == 1 and all(
             event.chain_states and self.literal == variables[index] for index, event in self.events.items()
         )
+
+    @property
+    def has_subsystems(self) -> bool:
+        """Whether some part of it is solved as a Markov chain."""
+        return any(event.chain_states for event in self.events.values())
+
+    @property
+    def steps_per_point(self) -> int:
+        """What its probability costs at one time or for one sample, counted in visits to a node."""
+        return self.diagram.nodes + _STEPS_PER_LAW * len(self.events)
 
     @cached_property
     def varies(self) -> bool:

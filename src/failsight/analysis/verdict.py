@@ -56,7 +56,7 @@ def compare(words: str, path: str, span: Span, relation: Relation, limit: float,
         path=path, value=worse, relation=relation, limit=limit, unit=unit or None, method=span.method
     )
     if worse is not None:
-        verdict = verdict.replace(margin=ratio(limit, worse) if ceiling else ratio(worse, limit))
+        verdict = verdict.replace(margin=margin(limit, worse) if ceiling else margin(worse, limit))
     if verdict.met or (better is not None and not holds(better, limit)):
         return verdict
     if worse is None and better is None:
@@ -86,8 +86,8 @@ def _settled(end: float | None, limit: float) -> float | None:
     return limit if end != limit and math.isclose(end, limit, rel_tol=1e-12) else end
 
 
-def ratio(top: float, bottom: float) -> float | None:
-    """A margin, where the signs give it a meaning."""
+def margin(top: float, bottom: float) -> float | None:
+    """The factor by which `top` exceeds `bottom`, where the signs give it a meaning."""
     if min(top, bottom) < 0:
         return None
     return 1.0 if top == bottom else top / bottom if bottom else math.inf

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from failsight.analysis.options import Options
+from failsight.analysis.options import Options, flag
 from failsight.analysis.result import Figures, Result, plain
 from failsight.analysis.run import ANALYSES, CutSetSink, Run, budget_for
 from failsight.analysis.settings import idle_options
@@ -53,7 +53,7 @@ def analyze(
     if options.top is None and len(model.sections.get("event_trees", ())) > 1:
         results |= resolve("analysis.event_trees.outcomes:totals")(run, results)
     for name, reason in idle_options(options, model, results):
-        run.warn(Source("--" + name.replace("_", "-")), f"this has no effect: {reason}")
+        run.warn(Source(flag(name)), f"this has no effect: {reason}")
     # Sections such as second_fault carry verdicts of their own, so judging is not tied to `requirements`.
     judged = "requirements" in model.sections or any(result.carries_verdicts for result in results.values())
     verdicts = resolve("analysis.requirements:judge")(run, results) if judged else ()

@@ -5,7 +5,7 @@ import sys
 from argparse import Namespace
 from contextlib import ExitStack
 
-from failsight.analysis.options import Options
+from failsight.analysis.options import Options, flag
 from failsight.analysis.settings import read_options
 from failsight.analysis.whole import Outcome
 from failsight.analysis.whole import analyze as analyze_model
@@ -15,10 +15,6 @@ from failsight.formats.reading import read_files
 from failsight.model.problems import Source, refusal
 
 _EXTENSIONS = {"report": (".html", ".htm"), "tables": (".xlsx", ".csv"), "export_cut_sets": (".csv",)}
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def analyze(arguments: Namespace) -> int:

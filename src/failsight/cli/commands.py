@@ -3,8 +3,9 @@
 import os
 from argparse import Namespace
 
+from failsight.analysis.options import flag
 from failsight.analysis.settings import read_options
-from failsight.cli.analyze import flag, print_json
+from failsight.cli.analyze import print_json
 from failsight.cli.messages import DONE, say
 from failsight.formats.reading import read_files
 from failsight.model.definitions import Definitions

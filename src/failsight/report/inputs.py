@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from failsight import __version__
-from failsight.analysis.options import Options
+from failsight.analysis.options import Options, flag
 from failsight.analysis.whole import Outcome
 from failsight.formats.yaml.writer import dump, plain
 from failsight.model.definitions import Definitions
@@ -143,17 +143,13 @@ def run_items(outcome: Outcome) -> Iterator[Item]:
     stated = [(name, value) for name, value in options.entries() if name not in _NO_EFFECT_ON_RESULTS]
     for title, is_chosen in (("Options given", True), ("Options left at their defaults", False)):
         yield Facts(
-            title, [Fact(_flag(name), _spelt(name, value)) for name, value in stated if (name in chosen) == is_chosen]
+            title, [Fact(flag(name), _spelt(name, value)) for name, value in stated if (name in chosen) == is_chosen]
         )
 
 
 def _chosen(options: Options) -> list[str]:
     names = [name for name in Options.fields if name not in _NO_EFFECT_ON_RESULTS]
     return [name for name in names if getattr(options, name) != getattr(Options, name)]
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _values(name: str, value: object) -> list[str]:
@@ -173,4 +169,4 @@ def _spelt(name: str, value: object) -> str:
 
 
 def _words(name: str, value: object) -> list[str]:
-    return [_flag(name)] if value is True else [word for each in _values(name, value) for word in (_flag(name), each)]
+    return [flag(name)] if value is True else [word for each in _values(name, value) for word in (flag(name), each)]

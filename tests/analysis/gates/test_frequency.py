@@ -102,3 +102,15 @@ def test_starts_at_fixed_instants_are_pointed_out():
     """
     results = results_of(text, only="curve")
     assert [any("fixed instants" in note for note in each.notes) for each in results.values()] == [True, False]
+
+
+def test_too_many_tests_below_a_negation_cost_only_the_curve():
+    model = """
+        mission_time: 100 yr
+        components: {a: {rate: 1e-5/h, test_interval: 1 min}, b: {probability: 0.25}}
+        gates: {top: {and: [{not: a}, b]}}
+    """
+    result = results_of(model)["top"]
+    assert result.probability == close(0.25 * math.exp(-1e-5 / 60))
+    assert result.curve is None
+    assert any("test instants" in note for note in result.notes)

@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from failsight.analysis.gates.over_time import LEAPS_NOTE
 from failsight.analysis.gates.results import GateResult
 from failsight.analysis.result import Figures
 from failsight.analysis.sil import high_demand_band, low_demand_band
@@ -19,7 +20,7 @@ from failsight.model.problems import listing
 
 if TYPE_CHECKING:
     from failsight.engines.markov.chain import Point
-    from failsight.lowering.joint import Joint
+    from failsight.lowering.chains.joint import Joint
     from failsight.lowering.laws.chain import ChainLaw
 
 # What is spent on the chain of a tree unless --only asks for its results.
@@ -84,8 +85,8 @@ class Subject:
         return law
 
     def _joint(self, states: int) -> ChainLaw:
-        from failsight.lowering.chain_parts import NoChainError
-        from failsight.lowering.joint import Function, Joint, JointLaw
+        from failsight.lowering.chains.joint import Function, Joint, JointLaw
+        from failsight.lowering.chains.parts import NoChainError
 
         budget = copy.copy(self.run.budget)
         budget.states = min(states, budget.states)
@@ -181,7 +182,7 @@ def _notes(subject: Subject) -> Iterator[str]:
 def _instant_notes(top: Top, result: GateResult) -> Iterator[str]:
     """Why the figures of the tree and of its chain differ where parts fail at fixed instants."""
     if top.is_chain:
-        yield "The frequency leaves out failures at fixed instants, as when a test takes a part out."
+        yield LEAPS_NOTE
     if result.mttf is not None or (result.steady is not None and result.steady.frequency):
         yield (
             "The reliability, the MTTF and the long run count failures at fixed instants too, so they can be worse "
@@ -239,9 +240,9 @@ def _independent_limit(top: Top) -> Point | None:
     from failsight.analysis.chains.series import with_laws
     from failsight.analysis.gates.frequency import Frequency
     from failsight.engines.markov.chain import Point
+    from failsight.lowering.crews.laws import CrewCases
     from failsight.lowering.laws.base import FOREVER
     from failsight.lowering.laws.chain import ChainLaw
-    from failsight.lowering.laws.crew_cases import CrewCases
 
     laws = list(top.laws)
     for law in laws:

@@ -14,7 +14,7 @@ from failsight.analysis.gates.probability import is_bounded
 from failsight.analysis.gates.results import GateResult
 from failsight.analysis.result import weakest
 from failsight.analysis.run import Run
-from failsight.analysis.solution import Solution, Top
+from failsight.analysis.solution import Solution, Top, is_tested, warn_of_missing_data
 from failsight.lowering.event_trees import lower
 from failsight.lowering.laws.base import Law, TooManyJumpsError
 from failsight.model.event_trees import EventTree, Walk
@@ -51,14 +51,6 @@ def _places(walks: Sequence[Walk]) -> dict[str, dict[str, list[int]]]:
         for outcome in walk.outcomes:
             places["outcomes"].setdefault(outcome, []).append(place)
     return places
-
-
-def is_tested(law: Law, time: float) -> bool:
-    """Whether tests or renewals give it a saw-tooth within `time`."""
-    try:
-        return law.restored and len(law.jumps(time)) > 0
-    except TooManyJumpsError:
-        return True
 
 
 class _Solver:
@@ -118,11 +110,7 @@ class _Solver:
     def result(self) -> EventTreeResult:
         run, tree = self.run, self.tree
         if not self.has_data:
-            lacking = [event for event in self._events if event.law is None]
-            names = listing([repr(event.name) for event in lacking], 5)
-            run.warn(
-                lacking[0].source, f"{tree.name!r} has qualitative results only: there is no failure data for {names}"
-            )
+            warn_of_missing_data(run, tree.name, self._events)
         sequences = {name: self._sequence(name, places) for name, places in self.places["sequences"].items()}
         tallies = self._tallies() if run.wants("importance") and self.has_data else {}
         outcomes = {
@@ -137,7 +125,7 @@ class _Solver:
             resolve("analysis.event_trees.coverage:check")(
                 tree, run, self.logic, self.walks, self.literals, self._total()
             )
-        if any(event.law and is_tested(event.law, run.time) for event in self._events):
+        if any(is_tested(event, run.time) for event in self._events):
             self.notes.append(TESTED_NOTE)
         methods = {event.law.method for event in self._events if event.law}
         return EventTreeResult(
@@ -182,7 +170,7 @@ class _Solver:
             for name, places in self.places["sequences"].items()
         }
         course = Course(self.tree.name, solution, paths)
-        if course.is_costly and not run.asked_for("curve"):
+        if course.has_costly_means and not run.asked_for("curve"):
             return "they are very costly; ask for them with --only curve"
         return course.means() or "their integrals did not converge"
 

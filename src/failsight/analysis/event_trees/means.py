@@ -8,14 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from failsight.analysis.gates.timeline import Timeline
+from failsight.analysis.gates.timeline import POINTS_PER_PIECE, Timeline
 from failsight.analysis.solution import Solution, Top
 from failsight.engines.quadrature import Array, integrate
 from failsight.lowering.logic import BasicEvent
 from failsight.model.event_trees import Walk
 
-_POINTS_PER_PIECE, _PIECES_WITHOUT_JUMPS = 12, 40
-_COSTLY_STEPS, _COSTLY_CELLS = 3e10, 3e7
+_PIECES_WITHOUT_JUMPS = 40
+_COSTLY_CELLS = 3e7
 
 
 class _AllPaths(Top):
@@ -34,10 +34,9 @@ class Course(Timeline):
         self._paths = paths
 
     @property
-    def is_costly(self) -> bool:
-        top, points = self.top, _POINTS_PER_PIECE * (len(self.jumps) + _PIECES_WITHOUT_JUMPS)
-        steps = points * (top.diagram.nodes + 30 * len(top.events))
-        return steps > _COSTLY_STEPS or points * len(top.solution.roots) > _COSTLY_CELLS
+    def has_costly_means(self) -> bool:
+        pieces = len(self.jumps) + _PIECES_WITHOUT_JUMPS
+        return self.is_costly(pieces) or POINTS_PER_PIECE * pieces * len(self.top.solution.roots) > _COSTLY_CELLS
 
     def at(self, times: Array) -> Array:
         """A row for each sequence."""

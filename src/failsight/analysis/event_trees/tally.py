@@ -12,6 +12,7 @@ from failsight.analysis.gates.importance import (
     diagram_and_variables,
     measure,
     measure_group,
+    rank,
 )
 from failsight.analysis.solution import Top
 
@@ -24,7 +25,7 @@ class Tally(NamedTuple):
 
     def measures(self) -> dict[str, Any]:
         """The fields `importance` and `group_importance`, with the largest contributors first."""
-        ranked = sorted(self.events.items(), key=lambda pair: (-pair[1].caused, -pair[1].birnbaum))
+        ranked = sorted(self.events.items(), key=lambda pair: rank(pair[1]))
         return {
             "importance": {name: measure(terms, self.total, self.labels[name]) for name, terms in ranked} or None,
             "group_importance": {name: measure_group(terms, self.total) for name, terms in self.groups.items()} or None,

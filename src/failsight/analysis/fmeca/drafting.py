@@ -5,7 +5,7 @@ from typing import Literal
 
 from failsight.analysis.disclosure import behaviours_behind, disclosure_of
 from failsight.analysis.gates import top_of
-from failsight.analysis.gates.fault_order import all_cut_sets, queued, without_queues
+from failsight.analysis.gates.fault_order import all_cut_sets, faults_of, queued, without_queues
 from failsight.analysis.result import Figures
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Top
@@ -65,7 +65,7 @@ def _effects(fmeca: Fmeca, top: Top) -> dict[str, Effect]:
     if 0 in family.by_order:
         raise fmeca.refusal(f"{top.name!r} is failed with no fault at all, so no mode has an effect on it", "of")
     # A subsystem is one event, but may take several faults, and the draw of a dependency is none.
-    weights = [0.5 ** (1 if event.least_faults is None else event.least_faults) for event in events]
+    weights = [0.5 ** faults_of(event) for event in events]
     alone = set(family.limited(weights, weights, cutoff=0.4).variables)
     return {events[index].name: "alone" if index in alone else "with_others" for index in family.variables}
 

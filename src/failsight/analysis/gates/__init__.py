@@ -7,8 +7,8 @@ from failsight.analysis.gates.results import GateResult
 from failsight.analysis.options import PARTS
 from failsight.analysis.result import weakest
 from failsight.analysis.run import Run
-from failsight.analysis.solution import Solution, Top
-from failsight.engines.budget import BudgetError
+from failsight.analysis.solution import Solution, Top, warn_of_missing_data
+from failsight.engines.budget import BudgetError, pass_on_timeout
 from failsight.lowering.logic import Logic
 from failsight.model.element import Element
 from failsight.model.late import resolve
@@ -26,10 +26,6 @@ class Question(NamedTuple):
     applies: Callable[[Top], bool] = lambda top: top.has_data
 
 
-def _has_subsystems(top: Top) -> bool:
-    return any(event.chain_states for event in top.events.values())
-
-
 def _may_be_a_chain(top: Top) -> bool:
     """Whether a Markov chain stands behind it, or could tell more about its repairs than the diagram does."""
     run = top.run
@@ -43,7 +39,7 @@ QUESTIONS = (
     Question("analysis.gates.probability:add", ("probability",)),
     Question("analysis.gates.cut_sets:add", ("cut-sets",), lambda top: not top.is_chain),
     Question("analysis.chains.cut_sets:add", ("cut-sets",), lambda top: top.is_chain),
-    Question("analysis.gates.module_cut_sets:add", ("cut-sets",), _has_subsystems),
+    Question("analysis.gates.module_cut_sets:add", ("cut-sets",), lambda top: top.has_subsystems),
     Question("analysis.gates.importance:add", ("importance",), lambda top: top.has_data and not top.is_chain),
     Question("analysis.gates.over_time:add", ("curve",)),
     Question("analysis.chains.measures:add", PARTS, _may_be_a_chain),
@@ -95,9 +91,7 @@ def answer(top: Top, kind: str) -> GateResult:
         subsystems={event.name: event.chain_states for event in top.events.values() if event.chain_states} or None,
     )
     if not top.has_data:
-        lacking = [event for event in top.events.values() if event.law is None]
-        names = listing([repr(event.name) for event in lacking], 5)
-        run.warn(lacking[0].source, f"{top.name!r} has qualitative results only: there is no failure data for {names}")
+        warn_of_missing_data(run, top.name, top.events.values())
     if top.solution.folded is None:
         result = resolve("analysis.gates.bounds:add")(top, result)
     for question in QUESTIONS if top.solution.folded else (_PHASES,):
@@ -111,7 +105,8 @@ def _put(question: Question, top: Top, result: GateResult) -> GateResult:
     try:
         answered: GateResult = resolve(question.answer)(top, result)
     except BudgetError as error:
-        if error.resource == "time" or "probability" in question.parts or any(map(top.run.asked_for, question.parts)):
+        pass_on_timeout(error)
+        if "probability" in question.parts or any(map(top.run.asked_for, question.parts)):
             raise
         return result.noting(f"The part {question.parts[0]!r} was left out: {error}.")
     return answered

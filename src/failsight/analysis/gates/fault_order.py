@@ -8,6 +8,7 @@ from failsight.analysis.run import Run
 from failsight.analysis.solution import Top, within_size
 from failsight.engines.boolean import CutSets, solve
 from failsight.engines.circuits import single_causes
+from failsight.lowering.logic import BasicEvent
 from failsight.model.crews import Crew
 from failsight.model.late import resolve
 
@@ -21,9 +22,18 @@ class Order(NamedTuple):
     """A smallest cut set."""
 
 
+def faults_of(event: BasicEvent) -> int:
+    """The fewest faults that it takes; one, where that is not known."""
+    return 1 if event.least_faults is None else event.least_faults
+
+
 def without_queues(run: Run) -> Run:
     """A run in which no component waits for a crew, which changes how likely faults are but not which ones matter."""
-    return run.variant(resolve("lowering.crews:without_crews")(run.model)) if "crews" in run.model.sections else run
+    return (
+        run.variant(resolve("lowering.crews.planning:without_crews")(run.model))
+        if "crews" in run.model.sections
+        else run
+    )
 
 
 def queued(run: Run) -> set[str]:
@@ -42,7 +52,7 @@ def all_cut_sets(top: Top) -> CutSets:
 
 def lowest_order(top: Top, family: CutSets | None = None) -> Order:
     """A part that is solved as a chain counts for as many faults as it takes itself."""
-    faults = [1 if event.least_faults is None else event.least_faults for event in top.solution.events]
+    faults = list(map(faults_of, top.solution.events))
     family = family or within_size(lambda: all_cut_sets(top))
     if family is None:
         singles = [_order_of(top, members) for members in single_causes(top.solution.logic.circuit, top.literal)]
@@ -61,6 +71,6 @@ def lowest_order(top: Top, family: CutSets | None = None) -> Order:
 
 def _order_of(top: Top, members: Sequence[int]) -> Order:
     events = [top.solution.events[member] for member in members]
-    lower = sum(1 if event.least_faults is None else event.least_faults for event in events)
+    lower = sum(map(faults_of, events))
     known = all(event.least_faults is not None for event in events)
     return Order(lower, lower if known else math.inf, tuple(sorted(event.name for event in events)))

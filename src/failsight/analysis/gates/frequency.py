@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from failsight.analysis.solution import Top, cheap, within_size
+from failsight.analysis.solution import Top, cheap, is_tested, within_size
 from failsight.engines.boolean import Crossings, Diagram, solve
 from failsight.engines.budget import Budget
 from failsight.engines.circuits import cofactor, cone, negated_variables
@@ -81,7 +81,7 @@ class Frequency:
         """What a reader of the frequency must know."""
         top = self.top
         stepping = [] if top.irreversible or top.diagram.monotone(top.root) else _opposing_failures(top)
-        stepping = [each for each in stepping if _is_renewed(top, each.variable)]
+        stepping = [each for each in stepping if is_tested(top.events[each.variable], top.run.time)]
         if _can_happen(top, stepping, ends=True) or _can_happen(top, list(_checks(top)), ends=False):
             return [AT_INSTANTS]
         return []
@@ -129,12 +129,6 @@ def _waits_for_check(top: Top, index: int) -> bool:
 def _checks(top: Top) -> Iterator[Change]:
     """At a check, an undetected failure becomes a detected one."""
     return (Change(index, {index + 1: True}) for index in top.events if _waits_for_check(top, index))
-
-
-def _is_renewed(top: Top, index: int) -> bool:
-    """Whether it returns to sound at fixed instants."""
-    law = top.events[index].law
-    return law is not None and law.restored and bool(law.jumps(top.run.time))
 
 
 def _effects(top: Top, changes: Sequence[Change], *, ends: bool, whatever_the_cost: bool = False) -> list[int] | None:

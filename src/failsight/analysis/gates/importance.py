@@ -155,13 +155,13 @@ class Measurer:
         self, total: float, events: Sequence[Terms], groups: Sequence[GroupTerms]
     ) -> tuple[dict[str, Importance], dict[str, GroupImportance]]:
         """Events come with the largest contributors first, and equal ones in the order in which the tree has them."""
-        ranked = sorted(zip(self.variables, events, strict=True), key=lambda pair: _rank(pair[1]))
+        ranked = sorted(zip(self.variables, events, strict=True), key=lambda pair: rank(pair[1]))
         named = self.top.events
         by_event = {named[index].name: measure(terms, total, named[index].label) for index, terms in ranked}
         return by_event, {name: measure_group(terms, total) for name, terms in zip(self.groups, groups, strict=True)}
 
 
-def _rank(terms: Terms) -> tuple[float, ...]:
+def rank(terms: Terms) -> tuple[float, ...]:
     """Without the last digits, in which like events differ by rounding."""
     return tuple(-float(f"{figure:.10e}") for figure in (terms.caused, terms.birnbaum))
 

@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from failsight.engines.quadrature import Array
 
 MAX_JUMPS_DRAWN = 2000
-_COSTLY_STEPS = 3e10
-_POINTS_PER_PIECE = 12
+LEAPS_NOTE = "The frequency leaves out failures at fixed instants, as when a test takes a part out."
 
 
 class Curve(Figures):
@@ -68,8 +67,7 @@ def add(top: Top, result: GateResult) -> GateResult:
         source, reason = error.problems[0]
         top.run.warn(source, f"the curve and its mean were left out: {reason}")
         return result.noting(f"The curve and its mean were left out: {reason}.")
-    steps = _POINTS_PER_PIECE * len(timeline.jumps) * (top.diagram.nodes + 30 * len(top.events))
-    if steps > _COSTLY_STEPS and not top.run.asked_for("curve"):
+    if timeline.is_costly(len(timeline.jumps)) and not top.run.asked_for("curve"):
         return result.noting(
             f"The curve and its mean were left out: {len(timeline.jumps):,} test instants make them very costly. "
             "Ask for them with --only curve."
@@ -168,7 +166,7 @@ def _add_frequency_figures(timeline: Timeline, result: GateResult, curve: Curve)
     if any(law.constant and law.at(0.0)[0] > 0 for law in top.laws):
         result = result.noting("Events with a fixed probability are states, not occurrences: they add no frequency.")
     if any(law.leaps for law in top.laws) and not top.is_chain:
-        result = result.noting("The frequency leaves out failures at fixed instants, as when a test takes a part out.")
+        result = result.noting(LEAPS_NOTE)
     if top.irreversible:
         return result
     jumpy = bool(len(timeline.jumps))

@@ -16,6 +16,8 @@ from failsight.model.maths import SAME_INSTANT
 from failsight.model.problems import refusal
 
 _ZOOMS, _POINTS_PER_ZOOM, _MOST_HUMPS = 5, 17, 1000
+_COSTLY_STEPS = 3e10
+POINTS_PER_PIECE = 12
 
 
 def just_after(times: Array) -> Array:
@@ -38,6 +40,10 @@ class Timeline:
                 "shorten the mission, model very frequent tests as a repair_time, or drop diagnostic_interval, which "
                 "makes checks continuous",
             ) from None
+
+    def is_costly(self, pieces: int) -> bool:
+        """Whether following so many pieces is more than is spent unless --only asks for the curve."""
+        return POINTS_PER_PIECE * pieces * self.top.steps_per_point > _COSTLY_STEPS
 
     def at(self, times: Array) -> Array:
         """Rows of Q and 1 − Q, and of the frequency if the timeline was given one."""

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from failsight.analysis.gates import top_of
 from failsight.analysis.gates.over_time import Curve
+from failsight.analysis.gates.probability import is_bounded
 from failsight.analysis.gates.results import GateResult
 from failsight.analysis.run import Run
 from failsight.analysis.schedules.intervals import SLACK
@@ -14,7 +15,7 @@ from failsight.analysis.schedules.search import Search
 from failsight.analysis.schedules.tasks import Plan, Task, Timing, components_under, cost_of, tasks_of
 from failsight.analysis.schedules.trials import Trials
 from failsight.analysis.solution import Top
-from failsight.analysis.verdict import Span, Verdict, compare, decided, ratio
+from failsight.analysis.verdict import Span, Verdict, compare, decided, margin
 from failsight.formats.yaml.writer import dump, plain, write
 from failsight.model.definitions import Definitions
 from failsight.model.expression import number
@@ -53,7 +54,7 @@ def analyze(schedule: Schedule, run: Run) -> ScheduleResult:
         feasible=getattr(after, figure) < target and after.cost_per_year <= budget * SLACK,
         before=before,
         after=after,
-        gain=ratio(getattr(before, minimized), getattr(after, minimized)),
+        gain=margin(getattr(before, minimized), getattr(after, minimized)),
         tests={task.name: _planned(task, timing, run.time) for task, timing in zip(tasks, plan, strict=True)},
         changes=dump({"components": changed}),
         model=write(model).decode(),
@@ -72,7 +73,7 @@ def _top(schedule: Schedule, run: Run) -> Top:
     if not top.has_data:
         lacking = listing([repr(event.name) for event in top.events.values() if event.law is None], 5)
         raise schedule.refusal(f"{schedule.of!r} has no probability, as there is no failure data for {lacking}", "of")
-    if any(law.optimistic is not None for law in top.laws):
+    if is_bounded(top):
         raise schedule.refusal(f"only bounds are known for {schedule.of!r}, so schedules cannot be ranked", "of")
     return top
 

@@ -20,7 +20,7 @@ from failsight.model.values import ManyValuesError, Values
 
 MAX_SAMPLES_ONE_BY_ONE = 1000
 _COSTLY_STEPS = 1e10
-_STEPS_PER_LAW, _STEPS_PER_CALL = 30, 1e6
+_STEPS_PER_CALL = 1e6
 _TRIAL_SHARES, _TRIAL_TOLERANCE = (0.02, 0.98), 1e-4
 
 
@@ -34,7 +34,7 @@ def add(top: Top, result: GateResult) -> GateResult:
     lower_top(run, top.name, rehearsal)
     if not jumps or not rehearsal.deviates:
         return result
-    steps = run.options.samples * (top.diagram.nodes + _STEPS_PER_LAW * len(top.events))
+    steps = run.options.samples * top.steps_per_point
     if ORDER * jumps * max(steps, _STEPS_PER_CALL) > _COSTLY_STEPS:
         return result.noting(f"{left_out}: {jumps:,} test instants make it very costly. Lower --time or --samples.")
     rule = _common_rule(top, len(rehearsal.deviates))
@@ -52,7 +52,7 @@ def _sampled_top(name: str, run: Run, values: Values) -> Top:
 
 def _common_rule(top: Top, deviates: int) -> Integral | None:
     """The quadrature of the point values, if it also serves a low and a high sample."""
-    if any(event.chain_states for event in top.events.values()):
+    if top.has_subsystems:
         return None
     run, rule = top.run, Timeline(top).integral
     kinds = {id(expression): place for expression, place in places(run.model)}
