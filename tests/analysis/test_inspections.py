@@ -120,7 +120,7 @@ def test_missed_faults_and_unaided_renewals_against_many_digits(waits, mean_gap)
 
 
 def test_renewals_that_cannot_be_followed_are_owned_up_to(monkeypatch):
-    monkeypatch.setattr(renewals, "MOST_TRIES", 150)
+    monkeypatch.setattr(renewals, "MAX_TRIES", 150)
     keys = "life: {gamma: {shape: 1000, scale: 1}}, unaided_discovery_time: 1, policy:"
     assert "too many to follow" in error_of(f"inspections:\n  x: {{{keys} {{periodic: 20000}}}}")
     assert "periodic inspection at that period may be far off" in " ".join(study(f"{keys} {{random: 20000}}").notes)

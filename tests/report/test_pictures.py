@@ -10,7 +10,7 @@ from matplotlib.image import imread
 
 from failsight.model.problems import ModelError
 from failsight.report.content import Mark, Matrix, Panel, Plot, Series
-from failsight.report.panels import MOST_POINTS, draw_panel, thinned
+from failsight.report.panels import MAX_POINTS, draw_panel, thinned
 from failsight.report.pictures import model_pictures, pictures, write_pictures
 from failsight.report.plots import drawn, is_empty
 from failsight.report.views import view
@@ -76,7 +76,7 @@ def test_thinning_keeps_the_peaks():
     x, y = np.arange(1e5), np.zeros(100_000)
     y[[17, 50_001]] = 3, -2
     kept_x, kept_y = thinned(x, y)
-    assert len(kept_x) <= MOST_POINTS
+    assert len(kept_x) <= MAX_POINTS
     assert (kept_x[kept_y.argmax()], kept_y.max(), kept_y.min(), kept_x[-1]) == (17, 3, -2, x[-1])
 
 

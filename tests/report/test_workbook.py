@@ -51,7 +51,7 @@ def test_what_a_spreadsheet_cannot_hold_is_spelt_out(tmp_path):
 
 
 def test_a_long_table_goes_on_in_further_sheets(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook, "MOST_ROWS", 25)
+    monkeypatch.setattr(workbook, "MAX_ROWS", 25)
     book = book_of(trains_outcome(), tmp_path)
     assert [book[name].max_row - 1 for name in ("top Importance", "top Importance 2")] == [25, 11]
 

@@ -14,7 +14,7 @@ from failsight.lowering.logic import Logic
 from failsight.model.definitions import Definitions
 from failsight.model.problems import ModelError
 
-MOST_GATES = 10_000
+MAX_GATES = 10_000
 _STATES, _ATTEMPTS = 100_000, 4
 _CHANGING_THE_TOP_ALONE = ("substitutions", "alignments")
 
@@ -111,7 +111,7 @@ def _probabilities(run: Run, logic: Logic, literals: Mapping[str, int], pairs: S
         sizes[node] = min(1 << 60, 1 + sum(sizes[abs(each)] for each in circuit.nodes[node][2]))
     gates = sorted(set(literals.values()) - found.keys(), key=lambda literal: (sizes[abs(literal)], literal))
     # If all of them together are too costly, the smaller ones may not be.
-    for attempt in range(_ATTEMPTS if 0 < len(gates) <= MOST_GATES else 0):
+    for attempt in range(_ATTEMPTS if 0 < len(gates) <= MAX_GATES else 0):
         chosen = gates[: len(gates) * (_ATTEMPTS - attempt) // _ATTEMPTS]
         if chosen and (diagram := Solution(run, logic, chosen).folded) is not None:
             chances, _ = diagram.probabilities(np.reshape(failed, (-1, 1)), np.reshape(sound, (-1, 1)))

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 _GAP = 2
-_LONGEST_WORD = 28
+_MAX_WORD_LENGTH = 28
 """Longer words may be broken."""
 _COMFORTABLE = 18
 
@@ -20,7 +20,7 @@ class Column(NamedTuple):
     @property
     def narrowest(self) -> int:
         words = [*re.findall(r"[^ -]+-?", self.heading), *(word for cell in self.cells for word in cell.split())]
-        least = min(max(map(_length, words), default=0), _LONGEST_WORD)
+        least = min(max(map(_length, words), default=0), _MAX_WORD_LENGTH)
         return max(least, min(max(map(_length, self.cells)), _COMFORTABLE))
 
 

@@ -25,7 +25,7 @@ METHODS = {
     "approximation": "found by a simplified formula, which the result's notes name",
     "bounds": "the true value lies between the lower and the upper figure",
 }
-_MOST_COLUMNS, _LONGEST_CELL, _MOST_ENTRIES, _MOST_LISTINGS = 6, 240, 300, 20
+_MAX_COLUMNS, _MAX_CELL_LENGTH, _MAX_ENTRIES, _MAX_LISTINGS = 6, 240, 300, 20
 _NO_EFFECT_ON_RESULTS = ("jobs", "scheduler")
 _TABULATED = ("predictions", "fmeca")
 _UNITS = {"time": "h", "age": "h", "repair_within": "h", "time_limit": "s", "memory_limit": "B"}
@@ -70,11 +70,11 @@ def model_items(model: Definitions, most_rows: int) -> Iterator[Item]:
             yield _parameters(model, first, len(elements))
             continue
         entries = {element.name: _entries(element) for element in first}
-        if len(first) <= _MOST_LISTINGS and any(len(flowing(each)) > _LONGEST_CELL for each in entries.values()):
+        if len(first) <= _MAX_LISTINGS and any(len(flowing(each)) > _MAX_CELL_LENGTH for each in entries.values()):
             yield Listing(title, dump({section: {each.name: _labelled(each, entries[each.name]) for each in first}}))
             continue
         keys = list(dict.fromkeys(key for each in entries.values() for key in each))
-        is_wide = len(keys) > _MOST_COLUMNS or section in ("gates", "blocks", "requirements")
+        is_wide = len(keys) > _MAX_COLUMNS or section in ("gates", "blocks", "requirements")
         rows: list[tuple[Cell, ...]] = []
         for element in first:
             own = entries[element.name]
@@ -116,11 +116,11 @@ def _labelled(element: Element, entries: dict[str, Any]) -> dict[str, Any]:
 def _pruned(value: Any) -> Any:
     if isinstance(value, str):
         return value
-    rest = len(value) - _MOST_ENTRIES
+    rest = len(value) - _MAX_ENTRIES
     if isinstance(value, Mapping):
-        kept = {key: _pruned(item) for key, item in islice(value.items(), _MOST_ENTRIES)}
+        kept = {key: _pruned(item) for key, item in islice(value.items(), _MAX_ENTRIES)}
         return kept | {"…": f"{rest:,} more"} if rest > 0 else kept
-    return [*map(_pruned, value[:_MOST_ENTRIES]), *[f"… {rest:,} more"] * (rest > 0)]
+    return [*map(_pruned, value[:_MAX_ENTRIES]), *[f"… {rest:,} more"] * (rest > 0)]
 
 
 def run_items(outcome: Outcome) -> Iterator[Item]:

@@ -19,7 +19,7 @@ from failsight.report.diagrams.scene import Diagram
 from failsight.report.diagrams.svg import as_svg, style_sheet
 from failsight.report.text import abridged, counted, duration, is_number, kind_of, printable, shown
 
-_LONGEST_TEXT, _MOST_LINES, _MOST_COLUMNS, _MOST_SETS = 2000, 1000, 40, 1000
+_MAX_TEXT_LENGTH, _MAX_LINES, _MAX_COLUMNS, _MAX_SETS = 2000, 1000, 40, 1000
 _FEWEST_ROWS, _FEWEST_SHEETS, _FOLDED_ABOVE = 10, 3, 40
 _VERDICTS = {"met": "met", "NOT MET": "unmet", "UNDECIDED": "undecided"}
 _EXPONENTIAL = re.compile(r"(\d[\d.]*e-\d+(?:/\w+)?)")
@@ -55,7 +55,7 @@ def templates() -> Environment:
 
 
 def _text(value: Cell, digits: int = 6) -> str:
-    return shown(abridged(value, _LONGEST_TEXT) if isinstance(value, str) else value, digits)
+    return shown(abridged(value, _MAX_TEXT_LENGTH) if isinstance(value, str) else value, digits)
 
 
 def asset(name: str) -> str:
@@ -93,7 +93,7 @@ class Typesetter:
             return self._facts(item)
         if isinstance(item, Listing):
             lines = item.text.splitlines()
-            kept = [printable(abridged(line, 10 * _LONGEST_TEXT)) for line in lines[:_MOST_LINES]]
+            kept = [printable(abridged(line, 10 * _MAX_TEXT_LENGTH)) for line in lines[:_MAX_LINES]]
             return Markup(self._macros.listing(item.title, Markup("\n").join(kept), len(lines) - len(kept)))
         return self.table(item) if isinstance(item, Table) else self._plot(item)
 
@@ -108,7 +108,7 @@ class Typesetter:
         used = table.used_columns(rows)
         if not used:
             return Markup("")
-        places = used[:_MOST_COLUMNS]
+        places = used[:_MAX_COLUMNS]
         columns = [(table.columns[place], any(is_number(row[place]) for row in rows)) for place in places]
         digits = 6 if sum(is_numeric for _, is_numeric in columns) <= 4 else 4
         total = max(table.total or 0, len(table.rows))
@@ -127,7 +127,7 @@ class Typesetter:
                 remark=" ".join(remarks),
                 folded=not table.brief and (len(rows) > _FOLDED_ABOVE or not self.interactive),
                 interactive=self.interactive,
-                sets=range(first_set, _MOST_SETS) if first_set is not None and table.cut_sets else (),
+                sets=range(first_set, _MAX_SETS) if first_set is not None and table.cut_sets else (),
                 scrolls=not whole,
             )
         )
@@ -168,7 +168,7 @@ class Typesetter:
         for place, item in enumerate(items if self.interactive else ()):
             if isinstance(item, Table) and item.cut_sets:
                 firsts[place] = len(sets)
-                sets += item.cut_sets[: min(self.rows, _MOST_SETS - len(sets))]
+                sets += item.cut_sets[: min(self.rows, _MAX_SETS - len(sets))]
                 path_sets |= ((1 << len(sets)) - (1 << firsts[place])) * item.working
         found: list[Diagram] = []
         if outcome is not None and name is not None and has_diagrams(outcome.model, name):

@@ -16,12 +16,12 @@ from failsight.report.summary import summary
 from failsight.report.views import view
 
 NOTEBOOK = Allowance(results=6, rows=15, all_rows=1000, plots=12, sheets=3, all_sheets=12, size=1_500_000)
-_MOST_HEADLINES = 100
+_MAX_HEADLINES = 100
 
 
 def outcome_html(outcome: Outcome) -> str:
     setter = Typesetter(NOTEBOOK, interactive=False)
-    views = {name: view(result) for name, result in islice(outcome.results.items(), _MOST_HEADLINES)}
+    views = {name: view(result) for name, result in islice(outcome.results.items(), _MAX_HEADLINES)}
     sections = result_sections(outcome, views, setter)
     top = summary(outcome, views, dict.fromkeys(sections, ""), setter)
     return _cell(title_of(outcome.model), top, *sections.values())

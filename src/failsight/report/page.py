@@ -14,7 +14,7 @@ from failsight.model.definitions import Definitions
 from failsight.report import inputs
 from failsight.report.content import Item
 from failsight.report.markup import Allowance, Typesetter, asset, styles, templates
-from failsight.report.summary import MOST_LISTED, summary
+from failsight.report.summary import MAX_LISTED, summary
 from failsight.report.views import view
 
 PAGE = Allowance(results=300, rows=1000, all_rows=16_000, plots=150, sheets=400, all_sheets=600, size=12_000_000)
@@ -27,7 +27,7 @@ def write_page(outcome: Outcome, path: str) -> None:
 def page(outcome: Outcome) -> str:
     """The same outcome always gives the same text."""
     setter = Typesetter(PAGE, interactive=True)
-    views = {name: view(result) for name, result in islice(outcome.results.items(), MOST_LISTED)}
+    views = {name: view(result) for name, result in islice(outcome.results.items(), MAX_LISTED)}
     setter.share_rows(item for items in views.values() for item in items)
     sections = result_sections(outcome, views, setter)
     anchors = {name: _anchor(place) for place, name in enumerate(views) if name in sections}

@@ -18,7 +18,7 @@ from failsight.report.diagrams.scene import ACCENT, FAINT, INK
 from failsight.report.text import printable, shown
 
 Array = NDArray[np.float64]
-MOST_POINTS, MOST_BARS, MOST_SERIES, MOST_MARKS, MOST_TEETH = 3000, 40, 12, 300, 200
+MAX_POINTS, MAX_BARS, MAX_SERIES, MAX_MARKS, MAX_TEETH = 3000, 40, 12, 300, 200
 
 _TOOTH = 0.15
 _COLOURS = (ACCENT, "#c4570f", "#1c7c54", "#7b3f9e", "#a3231b", "#5b6770")
@@ -38,17 +38,17 @@ def has_bars(panel: Panel) -> bool:
 
 def has_data(panel: Panel) -> bool:
     """Zeros alone leave nothing to see."""
-    values = (np.nan_to_num(_numbers(series.y)) for series in panel.series[:MOST_SERIES])
+    values = (np.nan_to_num(_numbers(series.y)) for series in panel.series[:MAX_SERIES])
     return any((each > 0).any() if panel.y_log else each.any() for each in values)
 
 
 def height_of(panel: Panel, among: int) -> float:
     """In inches."""
     if not has_bars(panel):
-        return (3.2 if among == 1 else 2.5) + 0.08 * min(len(panel.series), MOST_SERIES)
-    names = _bar_names(panel)[:MOST_BARS]
+        return (3.2 if among == 1 else 2.5) + 0.08 * min(len(panel.series), MAX_SERIES)
+    names = _bar_names(panel)[:MAX_BARS]
     lines = max(len(_bar_label(name).splitlines()) for name in names)
-    return 0.8 + len(names) * max(0.09 + 0.14 * lines, 0.19 * len(panel.series[:MOST_SERIES]))
+    return 0.8 + len(names) * max(0.09 + 0.14 * lines, 0.19 * len(panel.series[:MAX_SERIES]))
 
 
 def draw_panel(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
@@ -56,8 +56,8 @@ def draw_panel(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
     entries = _bars(axes, panel) if has_bars(panel) else _curves(axes, panel)
     if len(entries) == 1 and (has_bars(panel) or entries[0][1].lower() in f"q {panel.y_title.lower()}"):
         entries = []
-    elif len(panel.series) > MOST_SERIES:
-        entries.append((axes.plot([], [], " ")[0], f"({len(panel.series) - MOST_SERIES:,} more are not drawn)"))
+    elif len(panel.series) > MAX_SERIES:
+        entries.append((axes.plot([], [], " ")[0], f"({len(panel.series) - MAX_SERIES:,} more are not drawn)"))
     entries += _marks(axes, panel)
     if not has_bars(panel):
         _limit(axes, panel)
@@ -85,11 +85,11 @@ def _drawable(values: Array, log: bool) -> NDArray[np.bool_]:
 
 
 def thinned(x: Array, y: Array) -> tuple[Array, Array]:
-    """At most about MOST_POINTS points that keep each stretch's ends, peak and trough, and so the saw-tooth."""
-    if len(x) <= MOST_POINTS:
+    """At most about MAX_POINTS points that keep each stretch's ends, peak and trough, and so the saw-tooth."""
+    if len(x) <= MAX_POINTS:
         return x, y
     kept: set[int] = set()
-    for stretch in np.array_split(np.arange(len(x)), MOST_POINTS // 4):
+    for stretch in np.array_split(np.arange(len(x)), MAX_POINTS // 4):
         values = np.nan_to_num(y[stretch])
         kept.update(stretch[[0, int(values.argmin()), int(values.argmax()), -1]])
     order = sorted(kept)
@@ -97,7 +97,7 @@ def thinned(x: Array, y: Array) -> tuple[Array, Array]:
 
 
 def _curves(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
-    drawn = panel.series[:MOST_SERIES]
+    drawn = panel.series[:MAX_SERIES]
     # The solid line goes to the first series that does not ask for dashes.
     solid = next((place for place, each in enumerate(drawn) if each.style in ("line", "steps")), None)
     others = cycle(_DASHES)
@@ -112,7 +112,7 @@ def _curves(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
 
 
 def _limit(axes: Axes, panel: Panel) -> None:
-    values = np.concatenate([_numbers(series.y) for series in panel.series[:MOST_SERIES]])
+    values = np.concatenate([_numbers(series.y) for series in panel.series[:MAX_SERIES]])
     values = values[_drawable(values, panel.y_log)]
     levels = [mark.at for mark in panel.marks if mark.axis == "y" and 0 < mark.at < math.inf]
     low, high = values.min(), values.max()
@@ -132,7 +132,7 @@ def _curve(axes: Axes, series: Series, place: int, dashes: Any) -> tuple[Any, st
         return axes.stairs(np.nan_to_num(y), x, fill=True, fc=colour + "55", ec=colour, lw=1, hatch=hatch), name
     if series.style == "points" or np.isfinite(y).sum() == 1:
         return axes.plot(*thinned(x, y), _MARKERS[place % len(_MARKERS)], color=colour, ms=5, zorder=4)[0], name
-    if _teeth(y) > MOST_TEETH and (np.diff(x) >= 0).all():
+    if _teeth(y) > MAX_TEETH and (np.diff(x) >= 0).all():
         band = axes.fill_between(*_envelope(x, y), step="post", fc=colour + "40", ec=colour, ls=dashes, lw=1.2)
         return band, f"{name}: its range, as the teeth are too fine to draw"
     steps = "steps-post" if series.style == "steps" else "default"
@@ -153,7 +153,7 @@ def _teeth(y: Array) -> int:
 
 def _envelope(x: Array, y: Array) -> tuple[Array, Array, Array]:
     """Times, with the least and the greatest value from each to the next."""
-    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], MOST_TEETH // 2, endpoint=False)))
+    starts = np.unique(np.searchsorted(x, np.linspace(x[0], x[-1], MAX_TEETH // 2, endpoint=False)))
     lows, highs = np.fmin.reduceat(y, starts), np.fmax.reduceat(y, starts)
     return np.append(x[starts], x[-1]), np.append(lows, lows[-1]), np.append(highs, highs[-1])
 
@@ -193,8 +193,8 @@ def _bar_label(name: str) -> str:
 
 def _bars(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
     """Bars lie flat, so that their names can be read. The panel's y is still the values' axis."""
-    names, drawn = _bar_names(panel), panel.series[:MOST_SERIES]
-    rows = {name: row for row, name in enumerate(names[:MOST_BARS])}
+    names, drawn = _bar_names(panel), panel.series[:MAX_SERIES]
+    rows = {name: row for row, name in enumerate(names[:MAX_BARS])}
     thickness = 0.72 / len(drawn)
     entries = []
     for place, series in enumerate(drawn):
@@ -229,12 +229,12 @@ def _marks(axes: Axes, panel: Panel) -> list[tuple[Any, str]]:
             groups.setdefault(latest[mark.axis], []).append(mark)
     entries = []
     counts = {"x": count(1), "y": count()}
-    for name, marks in list(groups.items())[:MOST_SERIES]:
+    for name, marks in list(groups.items())[:MAX_SERIES]:
         place = next(counts[marks[0].axis])
         style = {"color": INK if len(marks) == 1 else FAINT, "lw": 1, "ls": _MARK_DASHES[place % len(_MARK_DASHES)]}
-        for mark in marks[:MOST_MARKS]:
+        for mark in marks[:MAX_MARKS]:
             rule = (axes.axvline if mark.axis == "x" or has_bars(panel) else axes.axhline)(mark.at, **style)
-        part = f" (the first {MOST_MARKS} of {len(marks):,})" if len(marks) > MOST_MARKS else ""
+        part = f" (the first {MAX_MARKS} of {len(marks):,})" if len(marks) > MAX_MARKS else ""
         if name:
             entries.append((rule, name_of(name) + (f": {shown(float(mark.at), 4)}" if len(marks) == 1 else part)))
     return entries

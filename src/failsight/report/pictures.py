@@ -16,7 +16,7 @@ from failsight.report.diagrams.scene import MARGIN, Diagram, Group, Sheet, Text
 from failsight.report.diagrams.svg import as_svg
 from failsight.report.views import view
 
-_LONGEST_NAME = 150
+_MAX_NAME_LENGTH = 150
 
 
 class Picture:
@@ -106,7 +106,7 @@ def _file_name(key: str, taken: set[str]) -> str:
     name, _, own = key.rpartition("/")
     name, own = (
         re.sub(r"[^\w.-]", "_", each).encode()[:most].decode(errors="ignore")
-        for each, most in ((name, _LONGEST_NAME), (own, 80))
+        for each, most in ((name, _MAX_NAME_LENGTH), (own, 80))
     )
     name = re.sub(r"^(?=[.-]|(con|prn|aux|nul|com\d|lpt\d)(\.|$))", "_", name, flags=re.IGNORECASE)
     chosen, number = f"{name}.{own}", 1

@@ -11,7 +11,7 @@ from failsight.report.markup import Typesetter, templates
 from failsight.report.text import kind_of, shown
 from failsight.report.views import requirements
 
-MOST_LISTED = 2000
+MAX_LISTED = 2000
 """Of verdicts, of results, and of warnings."""
 
 
@@ -20,7 +20,7 @@ def summary(
 ) -> Markup:
     """`anchors` has the results that follow in full."""
     verdicts = outcome.requirements
-    if len(verdicts) > MOST_LISTED:
+    if len(verdicts) > MAX_LISTED:
         # What is left out must not be a failure.
         verdicts = tuple(sorted(verdicts, key=lambda verdict: verdict.met))
     tables = [item for item in requirements.view(verdicts) if isinstance(item, Table)] if verdicts else []
@@ -29,13 +29,13 @@ def summary(
         macros.summary(
             outcome=outcome,
             unmet=sum(not verdict.met for verdict in verdicts),
-            verdicts=Markup("").join(setter.table(table, most=MOST_LISTED, whole=True) for table in tables),
+            verdicts=Markup("").join(setter.table(table, most=MAX_LISTED, whole=True) for table in tables),
             headlines=[
                 (name, outcome.results[name], kind_of(outcome.results[name]), anchors.get(name), _headlines(items))
                 for name, items in views.items()
             ],
             in_full=len(anchors),
-            warnings=outcome.warnings[:MOST_LISTED],
+            warnings=outcome.warnings[:MAX_LISTED],
         )
     )
 

@@ -21,9 +21,9 @@ from failsight.report.views import requirements, view
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
-MOST_ROWS = 1_000_000
+MAX_ROWS = 1_000_000
 """Of one sheet. A longer table goes on in the next."""
-_LONGEST_CELL, _LONGEST_TITLE, _EXACT_BELOW = 32_000, 31, 10**15
+_MAX_CELL_LENGTH, _MAX_TITLE_LENGTH, _EXACT_BELOW = 32_000, 31, 10**15
 _NO_DATE = datetime.datetime(2000, 1, 1)
 
 
@@ -102,7 +102,7 @@ def _rows(table: Table) -> tuple[list[Cell], Iterator[list[Cell]]]:
 
 def _held(value: Cell) -> Cell:
     if isinstance(value, str):
-        return abridged(printable(value), _LONGEST_CELL) or None
+        return abridged(printable(value), _MAX_CELL_LENGTH) or None
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else shown(value) or None
     if isinstance(value, int) and abs(value) >= _EXACT_BELOW:
@@ -129,9 +129,9 @@ def _write_workbook(tables: Sequence[_Owned], stream: BinaryIO) -> None:
     from openpyxl.writer.excel import ExcelWriter
 
     parts = [
-        (each, each.table._replace(rows=each.table.rows[start : start + MOST_ROWS]))
+        (each, each.table._replace(rows=each.table.rows[start : start + MAX_ROWS]))
         for each in tables
-        for start in range(0, len(each.table.rows), MOST_ROWS)
+        for start in range(0, len(each.table.rows), MAX_ROWS)
     ]
     taken = {"contents": 1, "history": 1}
     titles = [_sheet_title(each, taken) for each, _ in parts]
@@ -159,15 +159,16 @@ def _write_workbook(tables: Sequence[_Owned], stream: BinaryIO) -> None:
 def _sheet_title(owned: _Owned, taken: dict[str, int]) -> str:
     """One that Excel accepts, and that differs from all others. `taken` counts the uses of each."""
     title = re.sub(r"^(Most probable|Smallest) (minimal )?", "", owned.table.title)
-    words = f"{owned.result[: max(14, _LONGEST_TITLE - 1 - len(title))]} {title}" if owned.result else title
+    words = f"{owned.result[: max(14, _MAX_TITLE_LENGTH - 1 - len(title))]} {title}" if owned.result else title
     plain = (
-        re.sub(r"[\\/?*:\[\]'\U00010000-\U0010ffff]", "", printable(words)).strip()[:_LONGEST_TITLE].strip() or "Table"
+        re.sub(r"[\\/?*:\[\]'\U00010000-\U0010ffff]", "", printable(words)).strip()[:_MAX_TITLE_LENGTH].strip()
+        or "Table"
     )
     chosen = plain
     while chosen.casefold() in taken:
         taken[plain.casefold()] += 1
         number = f" {taken[plain.casefold()]}"
-        chosen = plain[: _LONGEST_TITLE - len(number)] + number
+        chosen = plain[: _MAX_TITLE_LENGTH - len(number)] + number
     taken[chosen.casefold()] = 1
     return chosen
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from failsight.analysis.gates.over_time import Curve
     from failsight.engines.quadrature import Array
 
-MOST_SHOWN = 200
+MAX_SHOWN = 200
 """With more states, a generated chain gives only its size, and a written one no transitions and no curves of states."""
 
 
@@ -80,7 +80,7 @@ def times_of(curve: Curve) -> Array:
 def add(law: ChainLaw, top: Top, result: GateResult) -> GateResult:
     element = top.run.model.named.get(next(iter(top.events.values())).name)
     written = element if isinstance(element, chains.Chain) else None
-    if law.name_of is None or (written is None and law.size > MOST_SHOWN):
+    if law.name_of is None or (written is None and law.size > MAX_SHOWN):
         return result.replace(chain=ChainFigures(size=law.size))
     names = list(map(law.name_of, range(law.size)))
     course, classes = _Course(law, top, result), law.process.classes()
@@ -92,7 +92,7 @@ def add(law: ChainLaw, top: Top, result: GateResult) -> GateResult:
         closed=tuple(tuple(names[state] for state in members) for members in classes.closed if len(members) > 1),
         unreachable=tuple(names[state] for state in classes.unreachable),
         error=law.error(top.run.time) if result.probability is not None else None,
-        transitions=_transitions(law, names) if law.size <= MOST_SHOWN else None,
+        transitions=_transitions(law, names) if law.size <= MAX_SHOWN else None,
     )
     if written is not None:
         groups = {name: {written.states[each] for each in members} for name, members in (written.groups or {}).items()}
@@ -136,10 +136,10 @@ class _Course:
             self._exits[source] += rate
 
     def of_state(self, state: int) -> Share:
-        share = self._share([state], curve=self._law.size <= MOST_SHOWN).replace(down=bool(self._law.chain.down[state]))
+        share = self._share([state], curve=self._law.size <= MAX_SHOWN).replace(down=bool(self._law.chain.down[state]))
         if isinstance(self._law.process, Chain) and self._limit is not None:
             return share.replace(mean_stay=1 / self._exits[state] if self._exits[state] else math.inf)
-        return share.replace(mean_stay=self._mean_stay({state}) if self._law.size <= MOST_SHOWN else None)
+        return share.replace(mean_stay=self._mean_stay({state}) if self._law.size <= MAX_SHOWN else None)
 
     def of_group(self, members: set[int]) -> Share:
         return self._share(sorted(members), curve=True).replace(mean_stay=self._mean_stay(members))

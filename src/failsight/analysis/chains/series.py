@@ -21,9 +21,9 @@ from failsight.lowering.laws.components import InSeries, Monitored, Tested
 from failsight.lowering.laws.lives import Exponential
 from failsight.model.maths import Numbers, is_plain
 
-_MOST_EVENTS = 20_000
+_MAX_EVENTS = 20_000
 _SURVIVING = 1e-8
-_MOST_DOUBLINGS = 9
+_MAX_DOUBLINGS = 9
 
 
 def with_laws(top: Top, laws: Mapping[int, Law]) -> Top:
@@ -37,7 +37,7 @@ def with_laws(top: Top, laws: Mapping[int, Law]) -> Top:
 
 def until_first_failure(top: Top) -> Top | None:
     """The top with all repairs taken out, if that leaves its first failure as it is."""
-    if len(top.events) > _MOST_EVENTS or any(law.optimistic for law in top.laws) or not top.diagram.monotone(top.root):
+    if len(top.events) > _MAX_EVENTS or any(law.optimistic for law in top.laws) or not top.diagram.monotone(top.root):
         return None
     alone = set(single_causes(top.solution.logic.circuit, top.literal))
     laws = dict(zip(top.events, top.laws, strict=True))
@@ -85,7 +85,7 @@ def _lasting(law: Law, mission: float) -> Law | None:
 
 def _ended(law: ChainLaw, mission: float) -> Law | None:
     horizon = law.process.mttf()
-    for _ in range(_MOST_DOUBLINGS if 0 < horizon < math.inf else 0):
+    for _ in range(_MAX_DOUBLINGS if 0 < horizon < math.inf else 0):
         horizon *= 2
         if law.at(horizon)[1] < _SURVIVING:
             return _Ended(law, max(horizon, mission))

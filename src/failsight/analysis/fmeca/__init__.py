@@ -14,8 +14,8 @@ from failsight.model.problems import listing
 SEVERE_FROM = 9
 _RATIO_TOLERANCE = 0.0015
 """Three ratios of 0.333 add up to one."""
-_MOST_WARNINGS = 20
-_MOST_DECADES = 10
+_MAX_WARNINGS = 20
+_MAX_DECADES = 10
 
 
 class ModeFigures(Figures):
@@ -165,11 +165,11 @@ def _ratio_sum(lines: list[Line]) -> float | None:
 def _check_ratios(fmeca: Fmeca, run: Run, sheet: Worksheet, items: Mapping[str, ItemFigures]) -> bool | None:
     sums = {name: item.ratio_sum for name, item in items.items() if item.ratio_sum is not None}
     off = [name for name, total in sums.items() if abs(total - 1) > _RATIO_TOLERANCE]
-    for name in off[:_MOST_WARNINGS]:
+    for name in off[:_MAX_WARNINGS]:
         message = f"the mode ratios of {name!r} add up to {sums[name]:.4g}, not to 1"
         run.warn(sheet.items[name][0].mode.source, f"FMECA {fmeca.name!r}: {message}")
-    if off[_MOST_WARNINGS:]:
-        run.warn(fmeca.source, f"FMECA {fmeca.name!r}: nor do those of {listing(off[_MOST_WARNINGS:])}")
+    if off[_MAX_WARNINGS:]:
+        run.warn(fmeca.source, f"FMECA {fmeca.name!r}: nor do those of {listing(off[_MAX_WARNINGS:])}")
     return not off if sums else None
 
 
@@ -209,7 +209,7 @@ def _matrix(modes: list[ModeFigures]) -> CriticalityMatrix | None:
     elif any(mode.criticality for mode in rated):
         decades = [(math.floor(math.log10(mode.criticality) + 1e-12), mode) for mode in rated if mode.criticality]
         highest = max(decade for decade, _ in decades)
-        lowest = max(min(decade for decade, _ in decades), highest - _MOST_DECADES + 1)
+        lowest = max(min(decade for decade, _ in decades), highest - _MAX_DECADES + 1)
         by, likelihoods = "criticality", [f"< 1e{decade + 1}" for decade in range(lowest, highest + 1)]
         cells = Counter((max(decade - lowest, 0), gravity(mode.severity) - 1) for decade, mode in decades)
     else:

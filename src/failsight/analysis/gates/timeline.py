@@ -15,7 +15,7 @@ from failsight.lowering.laws.table import jumps_of
 from failsight.model.maths import SAME_INSTANT
 from failsight.model.problems import refusal
 
-_ZOOMS, _POINTS_PER_ZOOM, _MOST_HUMPS = 5, 17, 1000
+_ZOOMS, _POINTS_PER_ZOOM, _MAX_HUMPS = 5, 17, 1000
 _COSTLY_STEPS = 3e10
 POINTS_PER_PIECE = 12
 
@@ -121,7 +121,7 @@ class Timeline:
         reach = here + 2 * (here - np.minimum(before, after))
         places = np.flatnonzero((here >= np.maximum(before, after)) & (reach > highest * (1 + 1e-10))) + 1
         places = places[np.isin(times[places], self.integral.nodes)]
-        return places[np.argsort(values[places], kind="stable")[-_MOST_HUMPS:]]
+        return places[np.argsort(values[places], kind="stable")[-_MAX_HUMPS:]]
 
     def weighted_chances(self) -> Iterator[tuple[float, Chances]]:
         """The variables' chances at each node of the quadrature, with its weight in a mean over the mission."""

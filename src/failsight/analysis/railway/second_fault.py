@@ -28,7 +28,7 @@ EXEMPT_BELOW = 2e-4
 """The total rate, per hour, under which cut sets of order 4 and up carry no demand."""
 _EXPOSURE = {2: 1e-3, 3: 2.0}
 """The total rate × the time allowed."""
-_MOST_COMPONENTS_DRAWN = 100
+_MAX_COMPONENTS_DRAWN = 100
 _STATED = "stated"
 
 Rule = Literal["single_fault", "order_2", "order_3", "exempt"]
@@ -161,7 +161,7 @@ def _with_figures(check: SecondFault, top: Top, result: SecondFaultResult) -> Se
     figure = rule_figure(order, count, _EXPOSURE[order])
     lasting = run.values.number(check.dangerous_time, result.time)
     times = result.time * np.geomspace(0.01, 100.0 if order == 2 else 2.0, run.options.points)
-    counts = np.arange(order, _MOST_COMPONENTS_DRAWN + 1.0)
+    counts = np.arange(order, _MAX_COMPONENTS_DRAWN + 1.0)
     return result.replace(
         **{"bound" if order == 2 else "estimate": figure},
         dangerous_time=lasting,

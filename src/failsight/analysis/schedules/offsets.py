@@ -10,9 +10,9 @@ from failsight.analysis.schedules.tasks import Plan, Timing, phased, with_timing
 from failsight.analysis.schedules.trials import Trials
 from failsight.engines.quadrature import Array
 
-_PHASES, _HALVINGS, _MOST_JOINED = 12, 5, 12
+_PHASES, _HALVINGS, _MAX_JOINED = 12, 5, 12
 _WORTH_A_MOVE = 1e-7
-_MOST_POLISHED, _POLISH_TRIALS = 8, 150
+_MAX_POLISHED, _POLISH_TRIALS = 8, 150
 
 
 def evenly(plan: Plan) -> Plan:
@@ -48,7 +48,7 @@ def companions(trials: Trials, plan: Plan, task: int) -> list[Timing]:
     if not any(each.law.leaps for each in trials.retiming.of_task(task, plan)):
         return []
     nearest = sorted(range(len(plan)), key=lambda other: abs(other - task))[1:]
-    return list(dict.fromkeys(plan[other] for other in nearest))[:_MOST_JOINED]
+    return list(dict.fromkeys(plan[other] for other in nearest))[:_MAX_JOINED]
 
 
 def staggered(trials: Trials, plan: Plan, tasks: Iterable[int]) -> Plan:
@@ -62,7 +62,7 @@ def staggered(trials: Trials, plan: Plan, tasks: Iterable[int]) -> Plan:
 
 def polished(trials: Trials, plan: Plan) -> Plan:
     """Several equal peaks cannot be lowered by moving one test, so a few tests are also moved all at once."""
-    if not trials.peak or not 1 < len(plan) <= _MOST_POLISHED:
+    if not trials.peak or not 1 < len(plan) <= _MAX_POLISHED:
         return plan
 
     def moved(phases: Iterable[float]) -> Plan:

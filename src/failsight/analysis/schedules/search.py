@@ -12,14 +12,14 @@ from failsight.analysis.schedules.trials import Trials
 
 _STEPS = (2.0, 2**0.5, 2**0.25, 2**0.125, 2**0.0625, 2**0.03125)
 """The factors by which a free interval is tried longer and shorter."""
-_MOST_ROUNDS = 30
+_MAX_ROUNDS = 30
 _WORTH_A_ROUND = 5e-4
 _WIDE_STEPS = (8.0, 4.0)
 _RESTARTS, _HOPELESS = 100, 1.5
 # The shares of the effort after which a stage is not begun again. A peak has far more local optima than a mean.
 _RESTART_EFFORT, _PEAK_RESTART_EFFORT, _SHARING_EFFORT, _STAGGERING_EFFORT = 0.1, 0.4, 0.4, 0.7
 _NO_GAIN = 1e-6
-_MOST_RESTAGGERED = 6
+_MAX_RESTAGGERED = 6
 
 
 class Search:
@@ -91,7 +91,7 @@ class Search:
         return _STEPS if self.goal.has_free_intervals else _STEPS[:1]
 
     def _repeated(self, goal: Goal, plan: Plan, improve: Callable[[Plan], Plan], effort: float) -> Plan:
-        for _ in range(_MOST_ROUNDS):
+        for _ in range(_MAX_ROUNDS):
             if self.trials.spent >= effort:
                 break
             before, plan = plan, improve(plan)
@@ -132,7 +132,7 @@ class Search:
         options = [self._true_options(plan, task, step) for task in range(len(plan))]
         for proposal in self.goal.proposals(plan, options):
             changed = [task for task in range(len(plan)) if proposal[task] != plan[task]]
-            if self.stagger and len(changed) <= _MOST_RESTAGGERED:
+            if self.stagger and len(changed) <= _MAX_RESTAGGERED:
                 proposal = offsets.staggered(self.trials, proposal, changed)
             if self.goal.rank(fitted := self.goal.fitted(proposal)) < self.goal.rank(plan):
                 return fitted

@@ -11,7 +11,7 @@ from failsight.model.problems import listing
 from failsight.model.schedules import INTERVAL_KEYS, Schedule, Terms, Visit
 from failsight.model.units import HOURS_PER_YEAR
 
-DEFAULT_MOST_TESTS, MAX_TESTS = 1_000, 20_000
+DEFAULT_MAX_TESTS, MAX_TESTS = 1_000, 20_000
 """Of one kind in the mission: unless a shorter interval is allowed, and at all."""
 _DIGITS = 6
 
@@ -129,7 +129,7 @@ def _with_limits(task: Task, schedule: Schedule, visit: Visit, run: Run) -> Task
     else:
         least, most = (getattr(visit, key) or getattr(schedule, key) for key in ("min_interval", "max_interval"))
         longest = get(most, max(run.time, task.present[-1].interval, get(least, 0.0)))
-        shortest = get(least, min(rounded(run.time / DEFAULT_MOST_TESTS), task.present[0].interval, longest))
+        shortest = get(least, min(rounded(run.time / DEFAULT_MAX_TESTS), task.present[0].interval, longest))
         shortest = max(shortest, min(rounded(busy * 1.001), task.present[0].interval))
     key = next(iter(schedule.given(*INTERVAL_KEYS)), None) if terms is schedule else "tests"
     if longest <= busy:

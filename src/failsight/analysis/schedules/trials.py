@@ -17,7 +17,7 @@ EFFORT = 10e9
 """What a search may spend, in counted steps of about a nanosecond. A clock would make the result vary."""
 _PER_CALL, _PER_LOWERING = 150e3, 300e3
 _PER_LAW, _PER_OUTLINE, _PER_POINT, _PER_NODE = 45, 8, 40, 2
-_MOST_CONDITIONS = 4
+_MAX_CONDITIONS = 4
 _PIECES_PER_INTERVAL, _PIECES_PER_MISSION = 4, 32
 _GAUSS = 0.5 - 0.5 / 3**0.5
 _SAME_TIME = 1e-9
@@ -106,7 +106,7 @@ class Trials:
         variables, and a timing then only weighs those curves.
         """
         moved = self.retiming.moved[task]
-        if len(moved) > _MOST_CONDITIONS or 2 ** len(moved) > len(self.top.events):
+        if len(moved) > _MAX_CONDITIONS or 2 ** len(moved) > len(self.top.events):
             return lambda timing: self.score(with_timing(plan, task, timing)).guide
         others = {index: each for index, each in self.retiming.of_top(plan).items() if index not in moved}
         base = self._mesh(others.values(), plan)

@@ -7,7 +7,7 @@ from failsight.analysis.solution import Chances
 from failsight.engines.boolean import Conditionals
 from failsight.model.maths import Numbers
 
-_MOST_CANCELLATION = 1e-4
+_MAX_CANCELLATION = 1e-4
 """A difference below this part of its terms has lost too many digits, and is worked out afresh."""
 _NOISE = 1e-11
 
@@ -82,9 +82,9 @@ def given_each_state(
             later += chances[0][index] * step
     birnbaum.reverse()
     not_first = conditionals.sound[variables[0]]
-    sound = not_first - later if not_first - later >= _MOST_CANCELLATION * not_first else afresh(None)
+    sound = not_first - later if not_first - later >= _MAX_CANCELLATION * not_first else afresh(None)
     states = [
-        sound + change if sound + change >= _MOST_CANCELLATION * sound else afresh(index)
+        sound + change if sound + change >= _MAX_CANCELLATION * sound else afresh(index)
         for index, change in zip(variables[1:], birnbaum[1:], strict=True)
     ]
     return Given([conditionals.failed[variables[0]], *states], sound, birnbaum)

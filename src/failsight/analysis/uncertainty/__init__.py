@@ -35,7 +35,7 @@ Evaluate = Callable[[Run, Values], Mapping[str, Numbers]]
 
 QUANTILES = (0.01, 0.05, 0.25, 0.5, 0.75, 0.95, 0.99)
 _BINS, _DRIVERS = 40, 20
-_BATCHES, _SMALLEST_BATCH, _LARGEST_BATCH, _CELLS_IN_BATCH = 16, 32, 16_384, 4_000_000
+_BATCHES, _MIN_BATCH, _MAX_BATCH, _CELLS_IN_BATCH = 16, 32, 16_384, 4_000_000
 _BATCHES_FOR_SCATTER = 8
 
 
@@ -202,7 +202,7 @@ def spread(run: Run, evaluate: Evaluate) -> dict[str, Uncertainty]:
 
 
 def _batch_sizes(samples: int, width: int) -> list[int]:
-    wanted = min(max(samples // _BATCHES, _SMALLEST_BATCH), _LARGEST_BATCH, max(2, _CELLS_IN_BATCH // max(width, 1)))
+    wanted = min(max(samples // _BATCHES, _MIN_BATCH), _MAX_BATCH, max(2, _CELLS_IN_BATCH // max(width, 1)))
     # Sobol sets are balanced at powers of two.
     size = 1 << (wanted.bit_length() - 1)
     return [min(size, samples - start) for start in range(0, samples, size)]

@@ -18,7 +18,7 @@ DIAGRAMS = {
 }
 """The module whose diagrams(subject) yields those of each section's elements."""
 
-MOST_SHEETS = 400
+MAX_SHEETS = 400
 
 
 class Subject(NamedTuple):
@@ -32,7 +32,7 @@ class Subject(NamedTuple):
     """The cut sets and path sets that can be lit up."""
     path_sets: int = 0
     """Bit i is set if set i is a path set."""
-    most_sheets: int = MOST_SHEETS
+    most_sheets: int = MAX_SHEETS
 
 
 def has_diagrams(model: Definitions, name: str) -> bool:

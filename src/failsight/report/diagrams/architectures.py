@@ -13,7 +13,7 @@ from failsight.report.diagrams.lettering import card, snug
 from failsight.report.diagrams.scene import Diagram
 from failsight.report.diagrams.structures import structure
 
-MOST_UNITS, MOST_FUNCTIONS, MOST_LINKS = 250, 120, 600
+MAX_UNITS, MAX_FUNCTIONS, MAX_LINKS = 250, 120, 600
 _FEW_UNITS = 40
 _SINGLE = "single point of failure"
 
@@ -56,11 +56,11 @@ def _hardware(
     count = sum(map(len, boxes.values()))
     notes += ["Units of one type with the same links share a box."] * (len(boxes) < count)
     notes += [f"Only {count:,} of {len(hardware):,} units are drawn."] * (count < len(hardware))
-    notes += [f"Only {MOST_LINKS} of their {len(edges):,} links are drawn."] * (len(edges) > MOST_LINKS)
+    notes += [f"Only {MAX_LINKS} of their {len(edges):,} links are drawn."] * (len(edges) > MAX_LINKS)
     members = {
         _caption(units): mask for units in boxes.values() if (mask := reduce(or_, (lit.get(each, 0) for each in units)))
     }
-    return Diagram("Hardware", "hardware", [graph_sheet("Hardware", nodes, edges[:MOST_LINKS], 50)], notes, members)
+    return Diagram("Hardware", "hardware", [graph_sheet("Hardware", nodes, edges[:MAX_LINKS], 50)], notes, members)
 
 
 def _boxes(
@@ -72,7 +72,7 @@ def _boxes(
         is_alone = len(neighbours) <= _FEW_UNITS or name in single
         alike.setdefault(name if is_alone else (unit.type, *neighbours[name]), []).append(name)
     ranked = sorted(alike.values(), key=lambda units: (units[0] not in single, away.get(units[0], len(away))))
-    return {units[0]: units for units in ranked[:MOST_UNITS]}
+    return {units[0]: units for units in ranked[:MAX_UNITS]}
 
 
 def _caption(units: Sequence[str]) -> str:
@@ -96,11 +96,11 @@ def _functions(architecture: Architecture, single: Collection[str]) -> Diagram:
     functions = architecture.functions
     reads = [(name, each) for name, function in functions.items() for each in function.inputs]
     used = distances([architecture.output], reads)
-    kept = set(islice(used, MOST_FUNCTIONS))
+    kept = set(islice(used, MAX_FUNCTIONS))
     places = {name: place for place, name in enumerate(name for name in functions if name in kept)}
     nodes = [_function(name, functions[name], name == architecture.output, single) for name in places]
     pairs = [(each, name) for name, each in reads if name in kept and each in kept]
-    edges = [Edge(places[start], places[end], 1) for start, end in pairs[:MOST_LINKS]]
+    edges = [Edge(places[start], places[end], 1) for start, end in pairs[:MAX_LINKS]]
     notes = ["k of n: the function acts when k of its n inputs do."]
     if len(places) < len(functions) or len(edges) < len(pairs):
         notes.append(

@@ -12,7 +12,7 @@ from failsight.report.diagrams.lettering import Card, card, chance
 from failsight.report.text import shown
 
 BOX_WIDTH = 118
-MOST_BOXES = 10_000
+MAX_BOXES = 10_000
 _BLOCKS = frozenset(name for name, operator in OPERATORS.items() if operator.section == "blocks")
 
 
@@ -87,7 +87,7 @@ class Binder:
     def sheet_of(self, part: Part, asking: int | None = None) -> int | None:
         """The sheet that shows `part`, a new one if need be. None once the sheets have run out."""
         if part.key not in self.homes:
-            if len(self.heads) >= self.most_sheets or self._boxes > MOST_BOXES:
+            if len(self.heads) >= self.most_sheets or self._boxes > MAX_BOXES:
                 self.left_out = True
                 return None
             self.heads.append((part, asking))

@@ -15,7 +15,7 @@ from failsight.report.diagrams.lettering import LEADING, card, chance, snug, sta
 from failsight.report.diagrams.scene import Diagram, Group
 from failsight.report.text import flowing, shown
 
-MOST_STATES, MOST_TRANSITIONS = 60, 160
+MAX_STATES, MAX_TRANSITIONS = 60, 160
 
 Arrow = tuple[str, str, str, bool]
 """From, to, its caption, and whether it is taken at periodic instants."""
@@ -61,10 +61,10 @@ def _graph(
     subject: Subject, states: Sequence[str], arrows: Sequence[Arrow], initial: Sequence[str], down: Collection[str]
 ) -> Diagram:
     reached = distances(initial, [arrow[:2] for arrow in arrows])
-    places = {name: place for place, name in enumerate(islice({**reached, **dict.fromkeys(states)}, MOST_STATES))}
+    places = {name: place for place, name in enumerate(islice({**reached, **dict.fromkeys(states)}, MAX_STATES))}
     chances = _chances(subject)
     nodes = [_state(name, name in initial, name in down, chances.get(name)) for name in places]
-    drawn = [arrow for arrow in arrows if arrow[0] in places and arrow[1] in places][:MOST_TRANSITIONS]
+    drawn = [arrow for arrow in arrows if arrow[0] in places and arrow[1] in places][:MAX_TRANSITIONS]
     edges = []
     for start, end, caption, is_periodic in drawn:
         near, far = sorted((places[start], places[end]))

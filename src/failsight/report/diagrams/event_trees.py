@@ -15,7 +15,7 @@ from failsight.report.diagrams.scene import Diagram, Group, Shape, Sheet, Text, 
 from failsight.report.diagrams.structures import structure
 from failsight.report.text import shown
 
-MOST_SHEETS, MOST_COLUMNS = 30, 60
+MAX_SHEETS, MAX_COLUMNS = 30, 60
 _ROWS, _GAP = 36, 12
 _FAILED = ("fails", "failure", "failed", "f")
 
@@ -29,7 +29,7 @@ class _Row(NamedTuple):
 def diagrams(subject: Subject) -> Iterator[Diagram]:
     tree = subject.model.all(EventTree)[subject.name]
     walks = tree.walks(subject.model)
-    most = min(MOST_SHEETS, subject.most_sheets)
+    most = min(MAX_SHEETS, subject.most_sheets)
     yield _event_tree(subject, tree, walks, most)
     conditions = [each for walk in walks for each in walk.conditions]
     roots = list(dict.fromkeys(name for each in conditions for name in each.names()))
@@ -68,15 +68,15 @@ def _event_tree(subject: Subject, tree: EventTree, walks: Sequence[Walk], most_s
         notes.append("Σ marks the sum over all paths that end in that sequence.")
     if len(rows) < len(walks):
         notes.append(f"Only the first {len(rows):,} of {len(walks):,} paths are drawn.")
-    if any(len(row.walk.states) > MOST_COLUMNS for row in rows):
-        notes.append(f"Only the first {MOST_COLUMNS} forks of a path are drawn.")
+    if any(len(row.walk.states) > MAX_COLUMNS for row in rows):
+        notes.append(f"Only the first {MAX_COLUMNS} forks of a path are drawn.")
     return Diagram("Event tree", "event-tree", sheets, notes)
 
 
 def _forks(walk: Walk, columns: list[str]) -> Iterator[tuple[int, str]]:
     """A path only ever runs to the right, so a barrier that is met out of turn gets a further column."""
     place = -1
-    for name, state in walk.states[:MOST_COLUMNS]:
+    for name, state in walk.states[:MAX_COLUMNS]:
         if name not in columns[place + 1 :]:
             columns.append(name)
         place = columns.index(name, place + 1)

@@ -7,7 +7,7 @@ from failsight.report.diagrams.graphs import Edge, Node, boxed, distances, graph
 from failsight.report.diagrams.lettering import card, snug
 from failsight.report.diagrams.scene import Group, Sheet
 
-MOST_LINKS = 200
+MAX_LINKS = 200
 
 
 def network_sheet(binder: Binder, head: Part, network: Network, number: int, referrer: int | None) -> Sheet:
@@ -38,7 +38,7 @@ def network_sheet(binder: Binder, head: Part, network: Network, number: int, ref
                 nodes.append(boxed(snug(card(name, None, [role], width=110), 24), "marked" if role else "symbol", 11))
         return places[name]
 
-    for link in links[:MOST_LINKS]:
+    for link in links[:MAX_LINKS]:
         near, far = sorted(link[:2], key=order.__getitem__)
         arrow = 0 if link.both_ways else 1 if near == link.start else -1
         start, end = place_of(near), place_of(far)
@@ -48,7 +48,7 @@ def network_sheet(binder: Binder, head: Part, network: Network, number: int, ref
         else:
             middle = add_member(link.member)
             edges += [Edge(start, middle, min(arrow, 0), level=level), Edge(middle, end, max(arrow, 0), level=level)]
-    if len(links) > MOST_LINKS:
-        binder.notes.append(f"Sheet {number} shows only the {MOST_LINKS} links of {len(links):,} nearest the source.")
+    if len(links) > MAX_LINKS:
+        binder.notes.append(f"Sheet {number} shows only the {MAX_LINKS} links of {len(links):,} nearest the source.")
     binder.show_on(head, number)
     return titled_sheet(binder, head, graph_sheet(head.title, nodes, edges, 22), referrer)

@@ -11,12 +11,12 @@ from failsight.report.plots import rendered
 
 _CODES = {"M": Path.MOVETO, "L": Path.LINETO, "C": Path.CURVE4, "Z": Path.CLOSEPOLY}
 _ALIGNMENTS = {"start": "left", "middle": "center", "end": "right"}
-_MOST_PIXELS = 40e6
+_MAX_PIXELS = 40e6
 
 
 def as_png(sheet: Sheet) -> bytes:
     # One of the sheet's pixels is one point, and becomes two pixels where the size allows.
-    scale = min(2.0, (_MOST_PIXELS / sheet.width / sheet.height) ** 0.5, 30_000 / max(sheet.width, sheet.height))
+    scale = min(2.0, (_MAX_PIXELS / sheet.width / sheet.height) ** 0.5, 30_000 / max(sheet.width, sheet.height))
     return rendered(lambda: _figure(sheet), "png", 72 * scale)
 
 

@@ -11,7 +11,7 @@ from failsight.report.diagrams.lettering import card
 from failsight.report.diagrams.scene import Diagram
 from failsight.report.text import shown
 
-_MOST_UNITS = 10
+_MAX_UNITS = 10
 
 
 def diagrams(subject: Subject) -> Iterator[Diagram]:
@@ -27,9 +27,9 @@ def diagrams(subject: Subject) -> Iterator[Diagram]:
         rate = f"λ = {shown(values.number(own.rate or group.rate, 0), 3)}/h"
         return _box(f"unit {place + 1}", "working" if place < needs else spare, rate)
 
-    units = [unit(place) for place in range(min(count, _MOST_UNITS))]
-    if count > _MOST_UNITS:
-        units.append(_box("", f"{count - _MOST_UNITS:,} more", ""))
+    units = [unit(place) for place in range(min(count, _MAX_UNITS))]
+    if count > _MAX_UNITS:
+        units.append(_box("", f"{count - _MAX_UNITS:,} more", ""))
     pieces = [voted(in_parallel(units), needs, count)]
     if group.switch_failure is not None:
         pieces.append(_box("switch", "at each switch-over", f"p = {shown(values.number(group.switch_failure), 3)}"))

@@ -6,7 +6,7 @@ from failsight.analysis.hidden_faults.results import Campaigns, Course, FirstAla
 from failsight.report.content import Fact, Facts, Item, Mark, Panel, Plot, Series, Table
 
 _TIME = "Time (h)"
-_MOST_MARKS = 40
+_MAX_MARKS = 40
 _COLUMNS = {
     "sound": "Sound",
     "hidden": "Hidden",
@@ -73,7 +73,7 @@ def _by_load(result: HiddenFaultsResult) -> dict[str, Sequence[float]]:
 def _panels(result: HiddenFaultsResult, curves: dict[str, SharesCurve]) -> Iterator[Panel]:
     times = result.campaigns.times if result.campaigns is not None else ()
     # Very many marks would black the picture out, and the teeth show them anyway.
-    marked = times if len(times) <= _MOST_MARKS else ()
+    marked = times if len(times) <= _MAX_MARKS else ()
     campaigns = [Mark("x", time, "campaign") for time in marked]
     *others, shown = curves.values()
 

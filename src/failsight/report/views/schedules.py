@@ -6,7 +6,7 @@ from operator import attrgetter
 from failsight.analysis.schedules.results import ScheduleResult
 from failsight.report.content import Fact, Facts, Item, Listing, Mark, Panel, Plot, Series, Table
 
-_MOST_LINES = 120
+_MAX_LINES = 120
 _NAMES = {"mean_probability": "mean probability", "max_probability": "peak probability", "cost": "cost"}
 _TEST_COLUMNS = {
     "test_interval": "Interval (h)",
@@ -55,7 +55,7 @@ def view(result: ScheduleResult) -> Iterator[Item]:
             marks = [Mark("y", target, "target")]
         panel = Panel("Time (h)", "Probability of being failed", series, marks, sil_bands=after.sil is not None)
         yield Plot("Probability over time, before and after", [panel], "schedule")
-    if result.model.count("\n") <= _MOST_LINES:
+    if result.model.count("\n") <= _MAX_LINES:
         yield Listing("The changed model", result.model)
     else:
         yield Listing("The changed components (--json holds the whole model)", result.changes)
