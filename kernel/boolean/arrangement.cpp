@@ -9,10 +9,10 @@ constexpr const char* kActivity = "ordering the variables";
 // The estimated growth of a level for each wire. It is well below 2, as most wires lead to gates already decided.
 constexpr double kGrowth = 1.16;
 constexpr int kWindow = 100;
-constexpr int kMostPasses = 6;
+constexpr int kMaxPasses = 6;
 constexpr int kRefinements = 3;
 // A wire with more ends than this passes almost everywhere, whatever the layout.
-constexpr size_t kMostEnds = 256;
+constexpr size_t kMaxEnds = 256;
 
 using Order = std::vector<uint32_t>;
 
@@ -49,7 +49,7 @@ struct Wiring {
   void add_wire(Order& joined, int weight) {
     std::sort(joined.begin(), joined.end());
     joined.erase(std::unique(joined.begin(), joined.end()), joined.end());
-    if (joined.size() < 2 || joined.size() > kMostEnds) return;
+    if (joined.size() < 2 || joined.size() > kMaxEnds) return;
     uint64_t hash = 0;
     for (const uint32_t end : joined) hash = mix(hash + end + 1);
     const auto matches = [&](uint32_t wire) {
@@ -113,7 +113,7 @@ class Sifter {
   // Returns the estimated size of the diagram.
   double run(Effort& effort) {
     double before = estimate();
-    for (int pass = 0; pass < kMostPasses; ++pass) {
+    for (int pass = 0; pass < kMaxPasses; ++pass) {
       for (uint32_t cluster = 0; cluster < wiring_.count(); ++cluster) {
         if (cluster % 1024 == 0) effort.check(kActivity);
         move(cluster);

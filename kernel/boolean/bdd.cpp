@@ -7,7 +7,7 @@ constexpr const char* kActivity = "building the decision diagram";
 // How many steps ahead memory is fetched.
 constexpr size_t kAhead = 12;
 // Edges and task numbers leave the top bit of 32 free.
-constexpr size_t kMostNodes = (size_t{1} << 30) - (size_t{1} << 20);
+constexpr size_t kMaxNodes = (size_t{1} << 30) - (size_t{1} << 20);
 // Long levels are worked in stretches, between which the run can be stopped.
 constexpr size_t kStretch = 1 << 15;
 constexpr size_t kLargestMemo = 200 << 20;
@@ -33,7 +33,7 @@ size_t Bdd::bytes(size_t more_nodes) const {
 }
 
 void Bdd::require(size_t more_nodes, size_t more_bytes) const {
-  if (bytes(more_nodes) + more_bytes > memory || nodes_.size() + more_nodes > kMostNodes) {
+  if (bytes(more_nodes) + more_bytes > memory || nodes_.size() + more_nodes > kMaxNodes) {
     throw Exhausted(Resource::Memory);
   }
 }
@@ -108,7 +108,7 @@ void Bdd::gather(uint32_t level) {
     const size_t held = current_.bytes() + seen_.bytes(), needed = queue.waiting * (sizeof(Request) + 16);
     require(0, queue.waiting * size_t{pruning_ || memo_ ? 24u : 8u} + (needed > held ? needed - held : 0));
   }
-  if (tasks_.size() / 2 + queue.waiting > kMostNodes) throw Exhausted(Resource::Memory);
+  if (tasks_.size() / 2 + queue.waiting > kMaxNodes) throw Exhausted(Resource::Memory);
   current_.resize(queue.waiting);
   while (queue.waiting > 0) {
     const uint32_t count = (queue.waiting - 1) % kBlock + 1, block = queue.last_block;

@@ -18,7 +18,7 @@ constexpr size_t kLanes = 8;
 using Lanes = Row<kLanes>;
 constexpr auto load = load_row<kLanes>;
 // A slope is worked out again when cancellation may have magnified its rounding errors by this much.
-constexpr double kMostLoss = 1e6;
+constexpr double kMaxLoss = 1e6;
 
 void store(const Lanes& probabilities, double* row, size_t first, size_t count) {
   for (size_t point = first; point < std::min(first + kLanes, count); ++point) {
@@ -174,7 +174,7 @@ void slopes(const Diagram& diagram, const Points& points, Table slopes, double* 
     store(top.odds[~root & 1], r, first, count);
     for (size_t point = first; point < std::min(first + kLanes, count); ++point) {
       const double found = root & 1 ? 0 - top.slope.at[point - first] : top.slope.at[point - first];
-      slope[point] = top.doubt.at[point - first] > kMostLoss * std::abs(found) ? from_gradient(point) : found;
+      slope[point] = top.doubt.at[point - first] > kMaxLoss * std::abs(found) ? from_gradient(point) : found;
     }
   });
 }

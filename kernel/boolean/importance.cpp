@@ -8,7 +8,7 @@ namespace {
 
 constexpr const char* kActivity = "working out importance";
 // A difference is worked out again when cancellation may have magnified its rounding errors by this much.
-constexpr double kMostLoss = 1e3;
+constexpr double kMaxLoss = 1e3;
 // 256 bits leave a difference of this size all its digits.
 constexpr double kResolved = 1e-56;
 
@@ -116,7 +116,7 @@ class Sweep {
         weight_[high >> 1] += (high & 1 ? -weight : weight) * odds_[level].q;
         weight_[low >> 1] += weight * odds_[level].r;
       }
-      if (part != 0 && scale > kMostLoss * std::abs(sum)) doubtful = std::min(doubtful, std::abs(sum));
+      if (part != 0 && scale > kMaxLoss * std::abs(sum)) doubtful = std::min(doubtful, std::abs(sum));
       // Adding zero turns a negative zero into a plain one.
       weight_[diagram_.levels[level].module >> 1] = results_[level].birnbaum = part * sum + 0.0;
     }

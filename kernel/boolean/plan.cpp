@@ -49,11 +49,11 @@ class Planner {
   // An input that reaches down into the result so far can cost that whole result, which is quadratic in a wide gate.
   // So only a few such inputs are added in a row, and the partial results are then joined in pairs.
   Edge conjunction(const Edges& inputs) {
-    constexpr size_t kMostInRow = 16;
+    constexpr size_t kMaxInRow = 16;
     Edges partial{kTrue};
     size_t overlapping = 0;
     for (const Edge input : inputs) {
-      if (reach(input).bottom <= top(partial.back()) && ++overlapping % kMostInRow == 0) partial.push_back(kTrue);
+      if (reach(input).bottom <= top(partial.back()) && ++overlapping % kMaxInRow == 0) partial.push_back(kTrue);
       partial.back() = steps_.both(input, partial.back());
     }
     for (size_t stride = 1; stride < partial.size(); stride *= 2) {

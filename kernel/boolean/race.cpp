@@ -26,7 +26,7 @@ constexpr Rule kRules[] = {
 constexpr size_t kLeaders = 2;
 constexpr uint64_t kHandicap = 12;
 // An order that the caller suggests gets this multiple of a leader's work, up to a point. It often looks slow early on.
-constexpr uint64_t kFavour = 16, kMostFavouredWork = 25'000'000;
+constexpr uint64_t kFavour = 16, kMaxFavouredWork = 25'000'000;
 // Less work than this is not worth a thread.
 constexpr uint64_t kSmallWork = 20'000;
 
@@ -92,7 +92,7 @@ class Race {
       Runner& runner = *runners_[place];
       uint64_t limit = place < kLeaders ? allowed : runner.attempt ? allowed / kHandicap : allowed / 3;
       if (runner.rule.method == Rule::Numbered && !runner.rule.reversed) {
-        limit = std::max(limit, std::min(kFavour * allowed, kMostFavouredWork));
+        limit = std::max(limit, std::min(kFavour * allowed, kMaxFavouredWork));
       }
       const uint64_t done = runner.attempt ? runner.attempt->bdd.work() : 0;
       runner.limit = limit;

@@ -6,7 +6,7 @@
 namespace failsight::boolean {
 namespace {
 
-constexpr int kMostRounds = 12;
+constexpr int kMaxRounds = 12;
 constexpr const char* kActivity = "simplifying the logic";
 
 Graph flatten(const Graph& graph) {
@@ -235,7 +235,7 @@ Graph simplify(Graph graph, const Simplifications& enabled, Effort& effort) {
     if (wanted) graph = pass(graph);
   };
   apply(enabled.flatten, flatten);
-  for (int round = 0; round < kMostRounds; ++round) {
+  for (int round = 0; round < kMaxRounds; ++round) {
     const auto before = std::make_pair(graph.size(), graph.input_count());
     apply(enabled.absorb, absorb);
     apply(enabled.factor, [](const Graph& given) { return Factoring(given).run(); });

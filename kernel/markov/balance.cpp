@@ -16,9 +16,9 @@ constexpr State kAlwaysEliminate = 300;
 constexpr std::size_t kFirstSweeps = 300;
 constexpr std::size_t kStint = 100;
 constexpr std::size_t kUndampedSweeps = 40;
-constexpr double kMostSweptTransitions = 5e10;
-constexpr double kMostSweeps = 2e5;
-constexpr double kMostHubs = 64;
+constexpr double kMaxSweptTransitions = 5e10;
+constexpr double kMaxSweeps = 2e5;
+constexpr double kMaxHubs = 64;
 
 // A state that the chain passes through often, so that excursions from it are short.
 State busiest(const Graph& graph) {
@@ -127,8 +127,8 @@ std::optional<Vector> iterate(const Graph& graph, std::size_t sweeps, double tol
 std::size_t hubs_worth_trying(const Graph& graph) {
   if (graph.transitions() < 5 * static_cast<std::size_t>(graph.size())) return 1;
   const double each = 2.0 * kFirstSweeps * static_cast<double>(graph.transitions());
-  const double work = std::min(std::pow(graph.size(), 3) / 30, kMostSweptTransitions);
-  return static_cast<std::size_t>(std::clamp(work / each, 1.0, kMostHubs));
+  const double work = std::min(std::pow(graph.size(), 3) / 30, kMaxSweptTransitions);
+  return static_cast<std::size_t>(std::clamp(work / each, 1.0, kMaxHubs));
 }
 
 Vector stationary(const Graph& graph, const Effort& effort) {
@@ -138,7 +138,7 @@ Vector stationary(const Graph& graph, const Effort& effort) {
   if (!shares) shares = eliminate(graph, effort);
   if (shares) return *std::move(shares);
   const auto sweeps = static_cast<std::size_t>(
-      std::min(kMostSweeps, kMostSweptTransitions / static_cast<double>(graph.transitions())));
+      std::min(kMaxSweeps, kMaxSweptTransitions / static_cast<double>(graph.transitions())));
   shares = iterate(graph, sweeps, 1e-10, 1, effort);
   if (shares) return *std::move(shares);
   throw Exhausted("steps", "the solver did not converge in " + std::to_string(sweeps) + " sweeps over " +

@@ -17,7 +17,7 @@ namespace {
 constexpr std::size_t kAlwaysDense = 300;
 constexpr std::size_t kLargestDense = 5000;
 constexpr double kBytesPerSparseEntry = 120;
-constexpr double kMostSparseUpdates = 5e7;
+constexpr double kMaxSparseUpdates = 5e7;
 
 // All that is needed to get a removed state's share from the shares of the states that outlasted it.
 struct Removed {
@@ -53,7 +53,7 @@ class SparseStage {
       if (gone_[state] || -priority != cost(state)) continue;
       const double square = static_cast<double>(left_) * static_cast<double>(left_);
       updates += cost(state);
-      const bool spent = updates > kMostSparseUpdates || entries_ * kBytesPerSparseEntry > effort.memory / 2;
+      const bool spent = updates > kMaxSparseUpdates || entries_ * kBytesPerSparseEntry > effort.memory / 2;
       const bool fits = left_ <= kLargestDense && 14 * square < effort.memory / 2;
       if (spent || (fits && 300 * cost(state) > square)) return fits;
       remove(state, removed);

@@ -13,8 +13,8 @@ namespace {
 // A margin over the fastest state leaves every state a chance to stay, so that the ticks have no period.
 constexpr double kMargin = 1.0625;
 constexpr std::size_t kTransitionsPerThread = 250'000;
-constexpr double kMostSteps = 2e7;
-constexpr double kMostSweptTransitions = 1e12;
+constexpr double kMaxSteps = 2e7;
+constexpr double kMaxSweptTransitions = 1e12;
 
 // Poisson probabilities from 0 until they vanish.
 Vector poisson(double mean) {
@@ -84,7 +84,7 @@ void Ticks::step(const Vector& from, Vector& to, const Effort& effort) const {
 }
 
 double Ticks::most_steps() const {
-  return std::min(kMostSteps, kMostSweptTransitions / static_cast<double>(graph.transitions() + graph.size()));
+  return std::min(kMaxSteps, kMaxSweptTransitions / static_cast<double>(graph.transitions() + graph.size()));
 }
 
 void Ticks::refuse(double time) const {

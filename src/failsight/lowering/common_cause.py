@@ -16,7 +16,7 @@ from failsight.model.expression import Expression, QuantityError, call
 from failsight.model.values import Values
 from failsight.model.written_laws import expression_for
 
-_LONGEST_NAMED_SET = 6
+_MAX_MEMBERS_NAMED = 6
 
 
 def plan(logic: Logic, roots: Sequence[str]) -> None:
@@ -62,7 +62,7 @@ class _Causes:
         members = [self._members[name] for name in names]
         whole = members[0]
         if names[1:]:
-            listed = "all" if len(names) == len(self._members) > _LONGEST_NAMED_SET else " ".join(names)
+            listed = "all" if len(names) == len(self._members) > _MAX_MEMBERS_NAMED else " ".join(names)
             label = f"Common cause: {group.label or group.name}"
             # A member that is out of service for its test does not take the others with it.
             outage = None if group.split == "rate" else whole.test_duration

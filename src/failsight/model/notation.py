@@ -14,15 +14,15 @@ _TOKEN = re.compile(rf"\s*({_NUMBER}|{_WORD}|`[^`]+`|\*\*|[<>=!]=|\S)")
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "÷": "/"})
 _COMPARISONS = {"==": "eq", "!=": "ne", "<": "lt", "<=": "le", ">": "gt", ">=": "ge"}
 _RESERVED = {"time": Expression("time", name="time"), "pi": Expression("number", value=math.pi, name="pi")}
-_LONGEST = 100_000
+_MAX_LENGTH = 100_000
 _NUMBERS_KEPT = 10_000
 _NUMBERS: dict[str, Expression] = {}
 
 
 def parse(text: str) -> Expression:
     """Read a quantity, raising QuantityError with the cause if it is malformed."""
-    if len(text) > _LONGEST:
-        raise QuantityError(f"it is longer than the limit of {_LONGEST:,} characters")
+    if len(text) > _MAX_LENGTH:
+        raise QuantityError(f"it is longer than the limit of {_MAX_LENGTH:,} characters")
     if text in _NUMBERS:
         return _NUMBERS[text]
     expression = _Parser(text).whole()._replace(text=text.strip())

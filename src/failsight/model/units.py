@@ -33,7 +33,7 @@ Dimension = frozenset[float] | None
 UNSTATED: Dimension = frozenset({-1, 0, 1})
 _LETTERS = {"0": 0, "T": 1, "R": -1}
 _PERIODIC_TEST = {4: "RTTT", 5: "RRTTT", 11: "RRRTT0T000T"}
-_LARGEST_POWER = 16
+_MAX_POWER = 16
 
 
 def describe(dimension: frozenset[float]) -> str:
@@ -91,7 +91,7 @@ def _product(factors: Sequence[Dimension], sign: int) -> Dimension:
     total = factors[0] or frozenset({0})
     for factor in filter(None, factors[1:]):
         sums = frozenset(left + sign * right for left in total for right in factor)
-        total = frozenset(sorted(sums, key=abs)[:_LARGEST_POWER])
+        total = frozenset(sorted(sums, key=abs)[:_MAX_POWER])
     return total
 
 

@@ -16,7 +16,7 @@ from failsight.model.problems import Source
 _ZERO = number(0)
 _OPTIONAL = ("on_demand", "repair_rate", "location")
 _WEIBULL_KEYS = ("scale", "shape", "location")
-_MOST_CAUSES = 8
+_MAX_CAUSES = 8
 
 
 def expression_for(law: Behaviour) -> Expression | None:
@@ -101,7 +101,7 @@ def _patterns(compound: bool) -> list[Expression]:
     if compound:
         extras = product(*(((), (key,)) for key in ("on_demand", "repair_time", "test_duration", "test_coverage")))
         forms = [sum(extra, tested) for extra in extras]
-        forms += [(*extra, *causes(count + 1)) for count in range(_MOST_CAUSES) for extra in ((), ("on_demand",))]
+        forms += [(*extra, *causes(count + 1)) for count in range(_MAX_CAUSES) for extra in ((), ("on_demand",))]
     laws = (Behaviour(**_keys({slot: parameter(slot) for slot in form})) for form in forms)
     return list(filter(None, map(expression_for, laws)))
 

@@ -13,8 +13,8 @@ from failsight.engines.markov.chain import Chain, dot
 
 Array = NDArray[np.float64]
 
-_MOST_JUMPS = 10_000_000
-_MOST_WORK = 10_000_000_000
+_MAX_JUMPS = 10_000_000
+_MAX_WORK = 10_000_000_000
 
 
 def _sources(graph: _kernel.Graph) -> NDArray[np.intp]:
@@ -147,7 +147,7 @@ class Bound:
 
     def _sweep(self, wanted: float, needed: float = 0.0) -> None:
         graph = self._module.graph
-        most = min(_MOST_JUMPS, _MOST_WORK // (len(graph.targets) + len(graph.labels)))
+        most = min(_MAX_JUMPS, _MAX_WORK // (len(graph.targets) + len(graph.labels)))
         jumps = math.ceil(min(wanted, most))
         self._steps = _kernel.extremes(graph, self._label, self._largest, self._rate, jumps, self._budget.tick)
         self._by_jumps = np.array([self._steps.failed, self._steps.sound])

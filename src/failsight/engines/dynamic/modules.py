@@ -28,13 +28,13 @@ from failsight.engines.dynamic.tree import (
     parents_of,
 )
 
-MOST_PATTERNS = 1024
+MAX_PATTERNS = 1024
 """Of failed outputs in a joint law, each of which takes a variable of the decision diagram."""
-_MOST_OUTPUTS = 32
+_MAX_OUTPUTS = 32
 _TRIAL_STATES = (20_000, 150_000, 1_000_000)
 _NO_JOINT_LAW = (
     "it feeds several points of logic that no chain can hold, and either the order of simultaneous failures matters "
-    f"in it, or it has more than {_MOST_OUTPUTS} such outputs or {MOST_PATTERNS:,} patterns of failed ones"
+    f"in it, or it has more than {_MAX_OUTPUTS} such outputs or {MAX_PATTERNS:,} patterns of failed ones"
 )
 _ROOT = -1
 
@@ -167,7 +167,7 @@ class Split:
         ways: list[Callable[[int], None]] = []
         if (around := self._independent_part(block)) is not None:
             ways.append(partial(self._enclose, *around))
-        if all(len(self._outputs[leader]) <= _MOST_OUTPUTS for leader in leaders):
+        if all(len(self._outputs[leader]) <= _MAX_OUTPUTS for leader in leaders):
             ways.append(partial(self._join, leaders))
         failure = ModuleTooLargeError(self._outputs[leaders[0]], BudgetError("states", _NO_JOINT_LAW))
         for limit in self._limits:
@@ -183,7 +183,7 @@ class Split:
 
     def _join(self, leaders: list[int], limit: int) -> None:
         found = [self._attempt(self._subtree(self._clusters[n]), self._outputs[n], limit) for n in leaders]
-        if any(len(module.chain.patterns) > MOST_PATTERNS or module.chain.has_choices for module in found):
+        if any(len(module.chain.patterns) > MAX_PATTERNS or module.chain.has_choices for module in found):
             raise _NoJointLawError
         for module in found:
             self._adopt(module)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_MOST_KEPT = 2000
+_MAX_KEPT = 2000
 
 
 def choose(options: Sequence[Sequence[tuple[float, float]]], capacity: float) -> list[int]:
@@ -22,8 +22,8 @@ def choose(options: Sequence[Sequence[tuple[float, float]]], capacity: float) ->
         kept = np.lexsort((sums[:, 1], sums[:, 0]))
         losses = sums[kept, 1]
         kept = kept[np.append(True, losses[1:] < np.minimum.accumulate(losses)[:-1])]
-        if len(kept) > _MOST_KEPT:
-            kept = kept[np.linspace(0, len(kept) - 1, _MOST_KEPT).round().astype(int)]
+        if len(kept) > _MAX_KEPT:
+            kept = kept[np.linspace(0, len(kept) - 1, _MAX_KEPT).round().astype(int)]
         front = sums[kept]
         trail.append(kept)
     place = max(0, int(np.searchsorted(front[:, 0], capacity, side="right")) - 1)

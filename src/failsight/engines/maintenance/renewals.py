@@ -19,7 +19,7 @@ from failsight.engines.budget import Budget
 from failsight.engines.markov.semi_markov.stay import Life
 from failsight.engines.quadrature import Array
 
-MOST_TRIES, _MOST_PIECES = 2000, 4_000_000
+MAX_TRIES, _MAX_PIECES = 2000, 4_000_000
 """Of panels, and in their integrals. The chances are then taken as settled; the error says how far they were not."""
 
 _DEGREE = 16
@@ -77,8 +77,8 @@ class Renewals:
         self.device, self.budget = device, budget
         size = len(device.shares) + 2
         self.edges = np.zeros(1)
-        self._series = np.zeros((MOST_TRIES, _DEGREE + 1, size))
-        self._cycle = np.zeros((MOST_TRIES, _DEGREE + 1))
+        self._series = np.zeros((MAX_TRIES, _DEGREE + 1, size))
+        self._cycle = np.zeros((MAX_TRIES, _DEGREE + 1))
         self._last = _Panel(np.zeros((1, size - 2)), np.eye(1, size), 0.0)
         self._areas = np.zeros(size)
         self._width = _FIRST_PANEL * min(1.0, device.mean_life)
@@ -93,7 +93,7 @@ class Renewals:
     def reach(self, time: float) -> float:
         """Go on up to `time`. Returns an estimate of the relative error of the chances so far."""
         while self.edges[-1] < time and self._unsettled() > _TOLERANCE:
-            if self._tries == MOST_TRIES or self._pieces > _MOST_PIECES:
+            if self._tries == MAX_TRIES or self._pieces > _MAX_PIECES:
                 break
             self.budget.tick()
             self._advance()

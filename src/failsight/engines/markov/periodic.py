@@ -23,7 +23,7 @@ from failsight.engines.markov.chain import Chain, Classes, Curve, Jump, Point
 Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-MOST_INSTANTS = 1_000_000
+MAX_INSTANTS = 1_000_000
 """In one question: up to the latest time, or in one common period times the states that can begin it."""
 _SAME_INSTANT = 1e-12
 
@@ -151,10 +151,10 @@ class Periodic:
                 max(0, (edge - first) // every + 1 if opened else -((first - edge) // every)) for edge in (start, end)
             )
             count += high - low
-            if count > MOST_INSTANTS:
+            if count > MAX_INSTANTS:
                 raise BudgetError(
                     "steps",
-                    f"more than {MOST_INSTANTS:,} periodic transitions fall within {float(end - start):g} h; "
+                    f"more than {MAX_INSTANTS:,} periodic transitions fall within {float(end - start):g} h; "
                     "use a shorter time, or longer intervals that divide one another",
                 )
             for turn in range(low, high):
@@ -231,7 +231,7 @@ class Periodic:
         targets: list[NDArray[np.int_]] = []
         shares, entries = [], 0
         for state in states:
-            if len(states) * len(instants) > MOST_INSTANTS or 60 * entries > self.budget.memory:
+            if len(states) * len(instants) > MAX_INSTANTS or 60 * entries > self.budget.memory:
                 raise BudgetError(
                     "steps",
                     f"the long run needs {len(instants):,} periodic transitions from each of {len(states):,} or more "

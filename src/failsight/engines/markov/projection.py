@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _AGREEMENT = 1e-10
 _CONVERGED = 5e-12
-_MOST_DIRECTIONS = 64
+_MAX_DIRECTIONS = 64
 _BYTES_PER_TRANSITION = 64
 _NEGLIGIBLE = 1e-270
 # A window's end is at most this many times its start. Narrow windows keep more digits of what grows steeply.
@@ -62,7 +62,7 @@ class Projection:
         self._reached, self._known = early, np.array(known)
         self._ends: list[float] = []
         self._windows: list[Window] = []
-        fits = _BYTES_PER_TRANSITION * rates.count + 8 * _MOST_DIRECTIONS * rates.size <= budget.memory
+        fits = _BYTES_PER_TRANSITION * rates.count + 8 * _MAX_DIRECTIONS * rates.size <= budget.memory
         self._widths = list(_WIDTHS) if fits else []
 
     def reaches(self, time: float) -> bool:
@@ -112,12 +112,12 @@ class Projection:
 
         scale = self._start + later(self._start) + later(self._start, last / 2) + _NEGLIGIBLE
         scale_later, weights = later(scale), self._weights * scale
-        basis = np.empty((_MOST_DIRECTIONS + 1, len(scale)))
-        matrix = np.zeros((_MOST_DIRECTIONS + 1, _MOST_DIRECTIONS))
+        basis = np.empty((_MAX_DIRECTIONS + 1, len(scale)))
+        matrix = np.zeros((_MAX_DIRECTIONS + 1, _MAX_DIRECTIONS))
         length = np.linalg.norm(self._start / scale)
         basis[0] = self._start / scale / length
         measures, probes, before = [], np.geomspace(first, last, 5).tolist(), None
-        for count in range(1, _MOST_DIRECTIONS + 1):
+        for count in range(1, _MAX_DIRECTIONS + 1):
             direction = basis[count - 1]
             measures.append(length * (weights @ direction))
             # The solver takes no negative entries.

@@ -13,7 +13,7 @@ Array = NDArray[np.float64]
 States = NDArray[np.intp]
 Quantile = Callable[[Array], Array | float]
 
-MOST_ROUNDS = 5_000_000
+MAX_ROUNDS = 5_000_000
 """Transitions in the longest history, and periodic instants."""
 _BATCH = 100_000
 _SAME_INSTANT = 1e-12
@@ -84,8 +84,8 @@ class _Simulator:
         active, left = np.arange(len(self.state)), np.full(len(self.state), span)
         while len(active):
             self.rounds += 1
-            if self.rounds > MOST_ROUNDS:
-                message = f"a simulated history has more than {MOST_ROUNDS:,} transitions; use a shorter time"
+            if self.rounds > MAX_ROUNDS:
+                message = f"a simulated history has more than {MAX_ROUNDS:,} transitions; use a shorter time"
                 raise BudgetError("steps", message)
             self.budget.tick()
             stay, target = self._race(self.state[active])

@@ -138,7 +138,7 @@ _BRACKETED = re.compile(r"[(\[{]((?:[^()\[{]|\([^()]*\))*)[)\]}]\W*$")
 _FOR_ONE_PIECE = re.compile(r" (?:each|per (?:piece|part|unit|item|component))$")
 _UNIT_FIRST = re.compile(r"(fit|fpmh) (?:rate|value)")
 _PLAIN_UNITS = frozenset({"%", "percent", "c", "°c", "degc", "deg c", "k", "f", "°f", "degf", "ev"})
-_LONGEST_HEADING = 120
+_MAX_HEADING_LENGTH = 120
 
 
 class Heading(NamedTuple):
@@ -150,7 +150,7 @@ class Heading(NamedTuple):
 @lru_cache(maxsize=4096)
 def split_heading(text: str) -> Heading:
     """ "Rate (FIT)", "Rate [1/h]", "Rate, FIT", "rate_fit" and "Rate per year" all give a name and a unit."""
-    text = tidy(text[:_LONGEST_HEADING].replace("_", " "))
+    text = tidy(text[:_MAX_HEADING_LENGTH].replace("_", " "))
     name, unit = _split(re.sub(r"(?<=\w)\(s\)", "", text))
     return Heading(_FOR_ONE_PIECE.sub("", name), unit)
 

@@ -11,7 +11,7 @@ from failsight.model.predictions import Part, Prediction
 from failsight.model.problems import ModelError, Problem, listing, refusal, suggestion
 
 STARTER = os.path.join(os.path.dirname(__file__), "starter.csv")
-_MOST_REPORTED = 20
+_MAX_REPORTED = 20
 
 
 def parts_of(records: Records, *, catalogued: bool) -> tuple[Part, ...]:
@@ -108,7 +108,7 @@ class Catalogue:
                 yield part
             elif (entry := self.types.get(_type_key(kind))) is not None:
                 yield part.replace(**self._figures(part, entry))
-            elif len(faults) < _MOST_REPORTED:
+            elif len(faults) < _MAX_REPORTED:
                 hint = suggestion(kind, [each.values["type"] for each in self.types.values()])
                 faults.append(Problem(part.source, f"{part.part!r} has no rate, and {self.name} no {kind!r}{hint}"))
 

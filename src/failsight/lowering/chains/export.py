@@ -11,7 +11,7 @@ from failsight.model.expression import Expression
 from failsight.model.notation import parse
 from failsight.model.record import FrozenMap
 
-MOST_TRANSITIONS = 500_000
+MAX_TRANSITIONS = 500_000
 """A file with more could not be read back in any reasonable time."""
 
 
@@ -23,8 +23,8 @@ def as_chain(logic: Logic, name: str) -> Definitions:
     count = chain.rates.count + sum(len(jump.sources) for jump in law.periodic)
     if not count:
         raise element.refusal("nothing below it changes over time, so it has no chain")
-    if count > MOST_TRANSITIONS:
-        raise element.refusal(f"its chain has {count:,} transitions; at most {MOST_TRANSITIONS:,} can be written out")
+    if count > MAX_TRANSITIONS:
+        raise element.refusal(f"its chain has {count:,} transitions; at most {MAX_TRANSITIONS:,} can be written out")
     names = _unique([law.name_of(state) if law.name_of else f"state_{state}" for state in range(chain.size)])
     rates = {(source, target): rate or 0.0 for source, target, rate in law.transitions()}
     # A state is whatever a transition names, so one that has none gets a rate of 0.

@@ -21,7 +21,7 @@ S = TypeVar("S", bound=Hashable)
 Outcomes = Iterable[tuple[S, float]]
 
 _BYTES_PER_MOVE = 250
-_MOST_CHECKS = 1000
+_MAX_CHECKS = 1000
 
 
 class NoChainError(Exception):
@@ -155,7 +155,7 @@ def _checks(ageing: Ageing, name: str) -> list[tuple[float, float]]:
         return [(step, step)]
     assert ageing.renewals is not None
     first, every = ageing.renewals
-    if step < first != every or every > _MOST_CHECKS * step:
+    if step < first != every or every > _MAX_CHECKS * step:
         raise NoChainError(name)
     start = 0.0 if first == every else first
     return [(every, start + count * step) for count in range(1, math.ceil(every / step))]

@@ -15,8 +15,8 @@ from failsight.lowering.logic import Lowered
 
 # A joint chain also gives the MTTF, so it is kept while it is only a few times the size of the crew's own.
 _JOINT_GROWTH = 4
-_MOST_COMBINATIONS = 1024
-_MOST_NESTED = 20
+_MAX_COMBINATIONS = 1024
+_MAX_NESTED = 20
 
 _Gate = tuple[int, int, Sequence[int]]
 
@@ -35,7 +35,7 @@ def by_cases(lowered: Lowered, function: Function, joint: Joint | None) -> CrewC
         if own.has_jumps or (joint and not joint.has_jumps and joint.most_size <= _JOINT_GROWTH * own.most_size):
             return None
         law = JointLaw("", own, lowered.budget)
-        if (found := law.combinations(_MOST_COMBINATIONS)) is None:
+        if (found := law.combinations(_MAX_COMBINATIONS)) is None:
             return None
         apart = Circuit()
         variables = {circuit.variables[index]: apart.variable() for index in others}
@@ -54,7 +54,7 @@ def by_cases(lowered: Lowered, function: Function, joint: Joint | None) -> CrewC
 
 def _can_be_weighed(law: Law) -> bool:
     if isinstance(law, CrewCases):
-        return law.depth < _MOST_NESTED
+        return law.depth < _MAX_NESTED
     require_plain(law)
     return law.optimistic is None
 

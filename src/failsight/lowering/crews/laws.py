@@ -20,7 +20,7 @@ from failsight.lowering.laws.base import FOREVER, Law, Pair
 from failsight.lowering.laws.table import LawTable
 from failsight.model.maths import Numbers, is_plain
 
-MOST_WEIGHTS = 30_000_000
+MAX_WEIGHTS = 30_000_000
 """States times cases and changes of case."""
 
 
@@ -96,7 +96,7 @@ def _weights(chain: Chain, cases: Any, count: int) -> tuple[list[tuple[int, int]
     changing = cases[sources] != cases[targets]
     sources, rates, codes = sources[changing], rates[changing], (cases[sources] * count + cases[targets])[changing]
     changes = np.unique(codes).tolist()
-    if (count + len(changes)) * chain.size > MOST_WEIGHTS:
+    if (count + len(changes)) * chain.size > MAX_WEIGHTS:
         raise BudgetError("memory", "too many cases")
     rows = [cases == case for case in range(count)]
     rows += [np.bincount(sources[codes == code], rates[codes == code], chain.size) for code in changes]

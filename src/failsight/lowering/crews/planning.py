@@ -16,7 +16,7 @@ from failsight.model.element import HouseEvent
 from failsight.model.problems import ModelError, listing
 
 T = TypeVar("T", bound=Hashable)
-_LARGEST_COUNT = 2**63
+_MAX_COUNT = 2**63
 _SMALL_STATES = 70_000
 _SMALL_TESTED_STATES = 100
 
@@ -223,7 +223,7 @@ class _Lowering:
         if joint is None:
             raise refusal
         law = JointLaw(f"{element.noun} {holder!r}", joint, lowered.budget)
-        return law, min(law.size, _LARGEST_COUNT)
+        return law, min(law.size, _MAX_COUNT)
 
     def _event(self, holder: str, crews: list[Crew], function: Function, *, whole: bool) -> int:
         lowered, element = self._logic.lowered, self._logic.model.named[holder]

@@ -23,7 +23,7 @@ from failsight.model.definitions import Definitions
 from failsight.model.maths import Numbers, is_plain
 from failsight.model.problems import listing
 
-MOST_COMBINATIONS = 256
+MAX_COMBINATIONS = 256
 # A weight for each state, here and in the kernel.
 _BYTES_PER_WEIGHT = 40
 
@@ -58,9 +58,9 @@ class Shares:
 
     def __init__(self, law: JointLaw, crew: Crew) -> None:
         self.law = law
-        if (found := law.combinations(MOST_COMBINATIONS)) is None:
+        if (found := law.combinations(MAX_COMBINATIONS)) is None:
             raise crew.refusal(
-                f"the gates that share it tell more than {MOST_COMBINATIONS} combinations of its components apart; "
+                f"the gates that share it tell more than {MAX_COMBINATIONS} combinations of its components apart; "
                 "within each, gather those components under a gate of their own"
             )
         if _BYTES_PER_WEIGHT * law.chain.size * len(found.true) > law.chain.budget.memory:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from failsight.engines.dynamic.tree import closure
 from failsight.model.logic import Formula, Gate
 
-MOST_GATES = 1_000_000
+MAX_GATES = 1_000_000
 _NEVER = Formula(operator="constant", count=0)
 _MONOTONE = frozenset({"or", "and", "atleast", "series", "parallel", "needs"})
 
@@ -53,8 +53,8 @@ def _unrolled(loop: Sequence[Gate], fresh: Callable[[str], str]) -> Iterator[Gat
     """Each round takes from the round before what it needs too early. All is settled after one round for each such."""
     places = {gate.name: place for place, gate in enumerate(loop)}
     early = {name for gate in loop for name in gate.inputs() if places.get(name, -1) >= places[gate.name]}
-    if (len(early) + 1) * len(loop) > MOST_GATES:
-        raise loop[0].refusal(f"unrolling its loop of dependencies takes more than the limit of {MOST_GATES:,} gates")
+    if (len(early) + 1) * len(loop) > MAX_GATES:
+        raise loop[0].refusal(f"unrolling its loop of dependencies takes more than the limit of {MAX_GATES:,} gates")
     for gate in loop:
         if any(each.operator not in _MONOTONE or each.copies or each.logic != "normal" for each in gate.formula.walk()):
             raise gate.refusal("it lies on a loop of dependencies, which may pass only through or, and and votes")

@@ -24,7 +24,7 @@ from failsight.model.element import Element, HouseEvent
 from failsight.model.logic import Formula, Gate
 from failsight.model.problems import with_article
 
-MOST_PHASES = 10_000
+MAX_PHASES = 10_000
 
 _PRIORITIES = {"pand": PRIORITY_AND, "pand_strict": PRIORITY_AND, "por": PRIORITY_OR, "por_strict": PRIORITY_OR}
 _DORMANCIES = {"cold_spare": 0.0, "warm_spare": None, "hot_spare": 1.0}
@@ -113,8 +113,8 @@ class Numbering:
             return "has a probability that changes with time" if values.traits(component.probability).timed else None
         if component.gamma is not None:
             shape = values.number(component.gamma.shape)
-            whole = shape == round(shape) and shape <= MOST_PHASES
-            return None if whole else f"has a gamma life whose shape is not a whole number up to {MOST_PHASES:,}"
+            whole = shape == round(shape) and shape <= MAX_PHASES
+            return None if whole else f"has a gamma life whose shape is not a whole number up to {MAX_PHASES:,}"
         return None if component.rate is not None else "has no failure data"
 
     def _dependency(self, dependency: Dependency) -> None:

@@ -167,7 +167,7 @@ def test_a_steep_rise_keeps_its_early_digits_on_a_fine_grid():
 
 
 def test_a_regular_cycle_is_not_smoothed_into_its_mean(monkeypatch):
-    monkeypatch.setattr("failsight.engines.markov.semi_markov.chain._MOST_WORK", 1e8)
+    monkeypatch.setattr("failsight.engines.markov.semi_markov.chain._MAX_WORK", 1e8)
     # After 30,000 cycles the phase is still known to within 3 h, yet all coarse grids agree on a half.
     chain = SemiMarkovChain(2, [(0, 1, Lognormal(10, 1e-3)), (1, 0, Lognormal(10, 1e-3))], down=[0, 1])
     with pytest.raises(BudgetError, match="has not converged at 600005 h"):

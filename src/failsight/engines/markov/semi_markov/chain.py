@@ -21,7 +21,7 @@ _FEWEST_CELLS = 64
 # Relative errors: what is aimed at, what is good enough, and what can still be reported.
 _AIM, _ENOUGH, _ACCEPTED = 1e-7, 1e-4, 1e-2
 # What one grid may cost while each of those is not yet reached.
-_USUAL_WORK, _MORE_WORK, _MOST_WORK = 1e9, 5e9, 3e10
+_USUAL_WORK, _MORE_WORK, _MAX_WORK = 1e9, 5e9, 3e10
 # A value that has dropped below this share of its mean so far is held to the accuracy of that share.
 _DIP = 1e-3
 
@@ -139,7 +139,7 @@ class SemiMarkovChain:
         while open_.any():
             step = min(step / 2, self._period * 2.0 ** math.floor(self._level(times[open_].max())))
             reached = [self._within(tolerance, errors, scales) for tolerance in (_ENOUGH, _ACCEPTED)]
-            allowed = np.select(reached, [_USUAL_WORK, _MORE_WORK], _MOST_WORK)
+            allowed = np.select(reached, [_USUAL_WORK, _MORE_WORK], _MAX_WORK)
             open_ &= work(self._stays, step, np.minimum(times / step, 1e12)) <= allowed
             now = open_ & (times >= _FEWEST_CELLS * step * (1 - SAME_TIME))
             if not now.any():
@@ -182,7 +182,7 @@ class SemiMarkovChain:
         if step in self._grids and cells > self._grids[step].cells:
             # Times tend to come in rising batches, so a grid that was too short once grows by more than is needed.
             ahead = math.ceil(min(4 * cells, self._horizon / step)) + 2 * STENCIL
-            cells = ahead if work(self._stays, step, np.array(ahead)) <= _MOST_WORK else cells
+            cells = ahead if work(self._stays, step, np.array(ahead)) <= _MAX_WORK else cells
             del self._grids[step]
         if step not in self._grids:
             while sum(grid.bytes for grid in self._grids.values()) > self.budget.memory // 8:

@@ -12,7 +12,7 @@ from failsight.engines.budget import BudgetError
 from failsight.engines.markov.semi_markov.stay import SAME_TIME, Array, Stay
 from failsight.engines.markov.semi_markov.sums import NEGLIGIBLE
 
-_MOST_INSTANTS = 1_000_000
+_MAX_INSTANTS = 1_000_000
 
 
 class Instants(NamedTuple):
@@ -26,7 +26,7 @@ def exact_entries(stays: Sequence[Stay], initial: Sequence[float], horizon: floa
     found: list[list[tuple[float, float]]] = [[] for _ in stays]
     # Each time comes with its rounding error, so that a long run of delays does not drift off the instants meant.
     coming = [(0.0, 0.0, state, chance) for state, chance in enumerate(initial) if chance > 0]
-    for _ in range(_MOST_INSTANTS):
+    for _ in range(_MAX_INSTANTS):
         if not coming or coming[0][0] > horizon:
             return [Instants(*np.array(entries).reshape(-1, 2).T) for entries in found]
         time, lost, state, chance = heapq.heappop(coming)
@@ -35,7 +35,7 @@ def exact_entries(stays: Sequence[Stay], initial: Sequence[float], horizon: floa
         if (onward := chance * stay.delay_chance) > NEGLIGIBLE:
             later = math.fsum((time, lost, stay.delay))
             heapq.heappush(coming, (later, math.fsum((time, lost, stay.delay, -later)), stay.delay_target, onward))
-    raise BudgetError("steps", f"fixed delays follow each other more than {_MOST_INSTANTS:,} times in {horizon:g} h")
+    raise BudgetError("steps", f"fixed delays follow each other more than {_MAX_INSTANTS:,} times in {horizon:g} h")
 
 
 def instant_values(stay: Stay, instants: Instants, times: Array, fails: Sequence[bool]) -> tuple[Array, Array]:

@@ -16,7 +16,7 @@ _TAILS = (1e-30, 1e-15, 1e-8, 1e-4, 1e-2, 0.1, 0.3, 0.5)
 _NEGLIGIBLE = 1e-280
 _TOLERANCE = 1e-13
 _TAIL = 1e-18
-_MOST_PANELS = 50_000
+_MAX_PANELS = 50_000
 # Delays this close are meant to be equal, as 0.1 + 0.2 and 0.3 are.
 SAME_TIME = 1e-12
 
@@ -122,7 +122,7 @@ class Stay:
 
     def _refined(self, edges: Array) -> Array:
         """Halve each panel for which that changes the mean stay, or the chance of an exit, in its 13th digit."""
-        while len(edges) < _MOST_PANELS:
+        while len(edges) < _MAX_PANELS:
             left, right = edges[:-1], edges[1:]
             middle = (left + right) / 2
             halves = self._sums(left, middle) + self._sums(middle, right)

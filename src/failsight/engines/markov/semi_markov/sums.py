@@ -12,7 +12,7 @@ SHORT = 512
 """Up to this length, plain sums are the faster."""
 _ROUNDING = 1e-16
 _HARMLESS = 1e-11
-_MOST_PRODUCTS = 1e10
+_MAX_PRODUCTS = 1e10
 
 
 class Kernel(NamedTuple):
@@ -52,7 +52,7 @@ def add_terms(sums: Array, series: Array, kernel: Kernel, first: int, usual: flo
     is_long = min(len(part), len(weights)) > SHORT
     noise = _ROUNDING * float(np.linalg.norm(part) * np.linalg.norm(weights)) if is_long else math.inf
     transformed = noise <= _HARMLESS * usual
-    if not transformed and len(part) * len(weights) > _MOST_PRODUCTS:
+    if not transformed and len(part) * len(weights) > _MAX_PRODUCTS:
         return False
     terms = _by_transform(part, weights, noise) if transformed else np.convolve(part, weights)
     shift = earliest + least_lag - first
