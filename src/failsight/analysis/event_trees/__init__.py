@@ -16,11 +16,9 @@ from failsight.analysis.result import weakest
 from failsight.analysis.run import Run
 from failsight.analysis.solution import Solution, Top, is_tested, warn_of_missing_data
 from failsight.lowering.event_trees import lower
-from failsight.lowering.laws.base import Law, TooManyJumpsError
 from failsight.model.event_trees import EventTree, Walk
 from failsight.model.late import resolve
 from failsight.model.maths import Numbers
-from failsight.model.problems import listing
 from failsight.model.record import FrozenMap
 from failsight.model.values import Values
 

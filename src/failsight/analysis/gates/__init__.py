@@ -12,7 +12,6 @@ from failsight.engines.budget import BudgetError, pass_on_timeout
 from failsight.lowering.logic import Logic
 from failsight.model.element import Element
 from failsight.model.late import resolve
-from failsight.model.problems import listing
 from failsight.model.values import Values
 
 KINDS = {"blocks": "block", "standby": "standby", "chains": "chain", "architectures": "architecture"}

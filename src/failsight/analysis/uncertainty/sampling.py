@@ -78,10 +78,6 @@ def places(model: Definitions) -> Iterator[tuple[Expression, Place]]:
                 )
 
 
-def is_deviate(expression: Expression) -> bool:
-    return expression.operator in FUNCTIONS and FUNCTIONS[expression.operator].random
-
-
 class Sampled(Values):
     """Gives each deviate a row of `shares`, in the order in which they are first needed.
 

@@ -1,5 +1,5 @@
 
-const MOST_ZOOM = 8;
+const MAX_ZOOM = 8;
 const PAN_KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const ZOOM_KEYS = { "+": 1.25, "=": 1.25, "-": 0.8, 0: 0 };
 
@@ -60,7 +60,7 @@ class Viewer {
   zoom(factor, point = this.middleOf(this.svg)) {
     if (!factor) return this.fit();
     const { x, y, zoom } = this.view;
-    const next = Math.min(Math.max(zoom * factor, 0.5), MOST_ZOOM / Math.min(1, this.svg.getScreenCTM().a / zoom));
+    const next = Math.min(Math.max(zoom * factor, 0.5), MAX_ZOOM / Math.min(1, this.svg.getScreenCTM().a / zoom));
     this.stage.classList.add("zoomed");
     this.look(point.x - ((point.x - x) * zoom) / next, point.y - ((point.y - y) * zoom) / next, next);
   }
