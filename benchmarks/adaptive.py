@@ -1,15 +1,10 @@
-"""Times whole processes on a 20-input adaptive vote, and on a generated tree of four trains.
-
-Run it as `python benchmarks/adaptive.py`.
-"""
+"""Times whole processes on a 20-input adaptive vote, and on a generated tree of four trains."""
 
 import json
 import sys
-import tempfile
 from itertools import product
-from pathlib import Path
 
-from harness import Timing, timed, tool, verdict
+from harness import Timing, analyzed, parser, scratch, verdict
 
 TRAINS = "ABCD"
 PARAMETERS = 30
@@ -98,18 +93,17 @@ def four_trains(failure: str, last_vote: str) -> str:
     return f"{RULES}architectures:\n  plant: {json.dumps(plant)}\n"
 
 
-def analysed(text: str, *flags: str) -> Timing:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "model.yaml"
-        path.write_text(text, encoding="utf-8")
-        return timed([tool("failsight"), "analyze", path, "--json", *flags])
+def measure(text: str) -> Timing:
+    with scratch("model.yaml", text) as path:
+        return analyzed(path)
 
 
 def main() -> bool:
-    met = [verdict("20-input adaptive vote, all default results (s)", analysed(wide_vote()).seconds, at_most=1)]
+    parser(__doc__).parse_args()
+    met = [verdict("20-input adaptive vote, all default results (s)", measure(wide_vote()).seconds, at_most=1)]
     for last_vote, failure in product(("adaptive", "normal"), ("masking", "spurious")):
-        case, timing = f"four trains, {last_vote} last vote, {failure}", analysed(four_trains(failure, last_vote))
-        result = json.loads(timing.stdout)["results"]["plant"]
+        case, timing = f"four trains, {last_vote} last vote, {failure}", measure(four_trains(failure, last_vote))
+        result = timing.results["plant"]
         sizes = ", ".join(f"{result['generated'][key]:,} {key}" for key in ("units", "functions", "gates"))
         print(f"{case}: {sizes}; probability {result['probability']:.6g} ({result['method']})", *result["notes"])
         met.append(verdict(f"{case}, all default results (s)", timing.seconds, at_most=10))

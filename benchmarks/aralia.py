@@ -1,7 +1,5 @@
 """Whole processes on the Aralia fault trees, beside `scram --bdd --probability true -l 1`."""
 
-import argparse
-import json
 import math
 import random
 import sys
@@ -10,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from harness import Timing, data, timed, tool, verdict
+from harness import Timing, data, parser, timed, tool, verdict
 
 # No exact answer is known for this one; bounds.py has it.
 UNSOLVED = "nus9601"
@@ -54,7 +52,7 @@ def measure(path: Path) -> Row:
         quickest([*ours, "probability,cut-sets"]),
     )
     if row.scram.seconds < SCRAM_SECONDS:
-        (result,) = json.loads(row.probability.stdout)["results"].values()
+        (result,) = row.probability.results.values()
         theirs = next(ElementTree.fromstring(row.scram.stdout).iter("sum-of-products")).attrib["probability"]
         if not math.isclose(result["probability"], float(theirs), rel_tol=1e-5):
             sys.exit(f"{path.stem}: the probability is {result['probability']}, and SCRAM gives {theirs}")
@@ -76,10 +74,10 @@ def judge(rows: list[Row], *, were_shuffled: bool) -> bool:
 
 
 def main() -> bool:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("trees", nargs="*", help="names such as baobab1 (default: all that have a known answer)")
-    parser.add_argument("--shuffle", type=int, metavar="SEED", help="shuffle the arguments and change the names")
-    arguments = parser.parse_args()
+    flags = parser(__doc__)
+    flags.add_argument("trees", nargs="*", help="names such as baobab1 (default: all that have a known answer)")
+    flags.add_argument("--shuffle", type=int, metavar="SEED", help="shuffle the arguments and change the names")
+    arguments = flags.parse_args()
     names = arguments.trees or sorted(path.stem for path in data("aralia").glob("*.xml") if path.stem != UNSOLVED)
     print(f"{'seconds':10} {'SCRAM':>9} {'probability':>12} {'with cut sets':>14} {'ratio':>6} {'MB':>5}")
     rows = []

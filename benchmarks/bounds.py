@@ -1,19 +1,18 @@
 """Bounds on nus9601 with default options, and forced bounds on the Aralia trees whose exact values are known."""
 
-import json
 import sys
 from pathlib import Path
 
 from aralia import UNSOLVED
-from harness import data, timed, tool, verdict
+from harness import analyzed, data, parser, verdict
 
 NODE_LIMITS = (300, 3000, 30_000)
 
 
 def interval(path: Path, *flags: str) -> tuple[float, float, float, int]:
     """The lower and upper bound, which are equal for an exact answer, then the seconds and the peak bytes."""
-    run = timed([tool("failsight"), "analyze", path, "--json", *flags])
-    (result,) = json.loads(run.stdout)["results"].values()
+    run = analyzed(path, *flags)
+    (result,) = run.results.values()
     lower, upper = (
         result[key] if result["method"] == "bounds" else result["probability"] for key in ("lower", "upper")
     )
@@ -43,5 +42,10 @@ def unsolved_is_bounded() -> bool:
     return all(verdicts)
 
 
+def main() -> bool:
+    parser(__doc__).parse_args()
+    return all([forced_bounds_hold(), unsolved_is_bounded()])
+
+
 if __name__ == "__main__":
-    sys.exit(not all([forced_bounds_hold(), unsolved_is_bounded()]))
+    sys.exit(not main())

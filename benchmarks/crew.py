@@ -1,18 +1,14 @@
 """Twenty unlike components and one repair crew, 1,048,576 states: whole processes beside Storm.
 
-    python benchmarks/crew.py [--storm-python PYTHON] [--repeats N]
-
-PYTHON is an interpreter that has stormpy (`pip install stormpy`); by default this one. Both tools give the
-probability at the mission time, the steady unavailability and the MTTF. Storm runs with its default settings.
+Both tools give the probability at the mission time, the steady unavailability and the MTTF. Storm runs with its
+default settings.
 """
 
-import argparse
 import json
 import sys
-import tempfile
 from pathlib import Path
 
-from harness import timed, tool, verdict
+from harness import analyzed, scratch, storm_arguments, timed, verdict
 
 from failsight.analysis.options import Options
 from failsight.analysis.run import Run
@@ -46,19 +42,12 @@ def for_storm() -> tuple[str, str]:
     return "\n".join(lines), f'P=? [F[{run.time},{run.time}] "down"]; S=? ["down"]; T=? [F "down"]'
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--storm-python", default=sys.executable)
-    parser.add_argument("--repeats", type=int, default=1)
-    arguments = parser.parse_args()
-    ours = timed(
-        [tool("failsight"), "analyze", MODEL, "--only", "probability,steady,mttf", "--json"], arguments.repeats
-    )
-    result = json.loads(ours.stdout)["results"]["down"]
+def main() -> bool:
+    arguments = storm_arguments(__doc__, repeats=1)
+    ours = analyzed(MODEL, "--only", "probability,steady,mttf", repeats=arguments.repeats)
+    result = ours.results["down"]
     program, questions = for_storm()
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "crew.prism"
-        path.write_text(program, encoding="utf-8")
+    with scratch("crew.prism", program) as path:
         storm = timed([arguments.storm_python, "-c", STORM, path, questions], arguments.repeats)
     rows = {
         "Failsight": (ours, [result["chain"]["size"], *((result | result["steady"])[name] for name in FIGURES)]),
@@ -74,8 +63,8 @@ def main() -> int:
         verdict("memory in GB", ours.peak_bytes / 1e9, at_most=2),
         verdict("largest relative difference", difference, at_most=1e-3),
     ]
-    return 0 if all(verdicts) else 1
+    return all(verdicts)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(not main())

@@ -1,14 +1,11 @@
 """A 10,000-point curve of edfpa15p with periodically tested components, beside `scram --time-step`."""
 
-import json
 import re
 import sys
-import tempfile
 from itertools import count
-from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import data, timed, tool, verdict
+from harness import analyzed, data, parser, scratch, timed, tool, verdict
 
 POINTS, HOURS = 10_000, 9999
 INTERVALS = (168, 730, 2190, 4380)
@@ -29,14 +26,12 @@ def with_tests(tree: str) -> str:
 
 
 def main() -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "tested.xml"
-        path.write_text(with_tests((data("aralia") / "edfpa15p.xml").read_text()))
-        flags = f"--only curve --time {HOURS} --points {POINTS} --json"
-        ours = timed([tool("failsight"), "analyze", path, *flags.split()], repeats=3)
+    parser(__doc__).parse_args()
+    with scratch("tested.xml", with_tests((data("aralia") / "edfpa15p.xml").read_text())) as path:
+        ours = analyzed(path, *f"--only curve --time {HOURS} --points {POINTS}".split(), repeats=3)
         flags = f"--bdd --probability true -l 1 --mission-time {HOURS} --time-step 1"
         theirs = timed([tool("scram"), *flags.split(), path], repeats=2)
-    curve = json.loads(ours.stdout)["results"]["r1"]["curve"]
+    curve = ours.results["r1"]["curve"]
     # Of a time that stands twice, the first is the value before the jump, which is also what SCRAM gives.
     values = dict(reversed(list(zip((round(time, 6) for time in curve["time"]), curve["probability"], strict=True))))
     points = [(float(each.get("X")), float(each.get("Y"))) for each in ElementTree.XML(theirs.stdout).iter("point")]

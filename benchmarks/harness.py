@@ -1,5 +1,11 @@
-"""What the benchmarks share: timing whole processes, and finding the tools and the public data."""
+"""What the benchmarks share: their flags, timing whole processes, and finding the tools and the public data.
 
+Each benchmark's `main` returns whether its targets are met, and the script ends with status 1 if not.
+"""
+
+import argparse
+import csv
+import json
 import os
 import shutil
 import subprocess
@@ -7,15 +13,41 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class Timing(NamedTuple):
     seconds: float
     peak_bytes: int
     stdout: str
+
+    @property
+    def results(self) -> dict[str, Any]:
+        """Those of a run of `analyzed`."""
+        return json.loads(self.stdout)["results"]
+
+
+def parser(description: str) -> argparse.ArgumentParser:
+    return argparse.ArgumentParser(description=description, allow_abbrev=False)
+
+
+def storm_arguments(description: str, *, repeats: int) -> argparse.Namespace:
+    """The flags of a benchmark that runs beside Storm."""
+    flags = parser(description)
+    flags.add_argument(
+        "--storm-python", default=sys.executable, metavar="PYTHON", help="one that has stormpy (default: this one)"
+    )
+    flags.add_argument(
+        "--repeats", type=int, default=repeats, metavar="N", help=f"the quickest of N runs counts (default: {repeats})"
+    )
+    return flags.parse_args()
+
+
+def analyzed(path: Path, *flags: str | Path, repeats: int = 1) -> Timing:
+    return timed([tool("failsight"), "analyze", path, "--json", *flags], repeats)
 
 
 def timed(command: Sequence[str | Path], repeats: int = 1, limit: float = 86_400) -> Timing:
@@ -56,6 +88,21 @@ def data(folder: str) -> Path:
     """A folder of the public models."""
     root = os.environ.get("FAILSIGHT_DATA") or sys.exit("set FAILSIGHT_DATA to the folder of public models")
     return Path(root) / folder
+
+
+def expected(folder: Path) -> list[dict[str, str]]:
+    """The rows of its table of reference values."""
+    with (folder / "expected.tsv").open(encoding="utf-8") as table:
+        return list(csv.DictReader(table, delimiter="\t"))
+
+
+@contextmanager
+def scratch(name: str, text: str = "") -> Iterator[Path]:
+    """A file with that text, in a temporary folder of its own."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / name
+        path.write_text(text, encoding="utf-8")
+        yield path
 
 
 def verdict(what: str, measured: float, *, at_most: float | None = None, at_least: float | None = None) -> bool:

@@ -2,10 +2,8 @@
 
 import json
 import sys
-import tempfile
-from pathlib import Path
 
-from harness import timed, tool, verdict
+from harness import analyzed, parser, scratch, verdict
 
 SIZE = 7
 
@@ -23,15 +21,18 @@ def grid(*, failing_nodes: bool) -> dict:
 
 
 def solved_in_time(what: str, model: dict) -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "grid.yaml"
-        path.write_text(json.dumps(model))
-        timing = timed([tool("failsight"), "analyze", path, "--json"])
-    result = json.loads(timing.stdout)["results"]["grid"]
+    with scratch("grid.yaml", json.dumps(model)) as path:
+        timing = analyzed(path)
+    result = timing.results["grid"]
     print(f"{what}: {result['method']}, {result['path_sets']['count']:,} paths, {result['cut_sets']['count']:,} cuts")
     return verdict("seconds", timing.seconds, at_most=10)
 
 
-if __name__ == "__main__":
+def main() -> bool:
+    parser(__doc__).parse_args()
     links = solved_in_time("failing links", grid(failing_nodes=False))
-    sys.exit(not (solved_in_time("failing links and nodes", grid(failing_nodes=True)) and links))
+    return solved_in_time("failing links and nodes", grid(failing_nodes=True)) and links
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

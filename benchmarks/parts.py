@@ -1,17 +1,12 @@
-"""How long a parts list of 100,000 rows takes, as a whole process.
-
-Run as: python benchmarks/parts.py
-"""
+"""How long a parts list of 100,000 rows takes, as a whole process."""
 
 import csv
-import json
 import math
 import random
 import sys
-import tempfile
 from pathlib import Path
 
-from harness import timed, tool, verdict
+from harness import analyzed, parser, scratch, verdict
 
 ROWS = 100_000
 TARGET_SECONDS = 5
@@ -57,22 +52,23 @@ def save(rows: list[Row], path: Path) -> None:
     book.save(path)
 
 
-def measure(rows: list[Row], path: Path, repeats: int) -> float:
-    save(rows, path)
-    timing = timed([tool("failsight"), "analyze", path, "--json"], repeats)
-    if not math.isclose(json.loads(timing.stdout)["results"][path.stem]["rate"], total_rate(rows), rel_tol=1e-9):
+def measure(rows: list[Row], name: str, repeats: int) -> float:
+    with scratch(name) as path:
+        save(rows, path)
+        timing = analyzed(path, repeats=repeats)
+    if not math.isclose(timing.results[path.stem]["rate"], total_rate(rows), rel_tol=1e-9):
         sys.exit(f"the rate of {path.name} is wrong")
     print(f"{path.name}: {timing.seconds:.2f} s, {timing.peak_bytes >> 20} MB")
     return timing.seconds
 
 
-def main() -> None:
+def main() -> bool:
+    parser(__doc__).parse_args()
     rows = parts_list()
-    with tempfile.TemporaryDirectory() as folder:
-        seconds = measure(rows, Path(folder) / "parts.csv", repeats=3)
-        measure(rows, Path(folder) / "parts.xlsx", repeats=1)
-    sys.exit(not verdict(f"Seconds for {ROWS:,} rows as CSV", seconds, at_most=TARGET_SECONDS))
+    seconds = measure(rows, "parts.csv", repeats=3)
+    measure(rows, "parts.xlsx", repeats=1)
+    return verdict(f"Seconds for {ROWS:,} rows as CSV", seconds, at_most=TARGET_SECONDS)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(not main())

@@ -1,26 +1,21 @@
-"""Times whole runs on the public reactor model's event trees, and checks their sequence probabilities.
+"""Times whole runs on the public reactor model's event trees, and checks their sequence probabilities."""
 
-FAILSIGHT_DATA=... python benchmarks/plant.py
-"""
-
-import csv
-import json
 import math
 import sys
 
-from harness import data, timed, tool, verdict
+from harness import analyzed, data, expected, parser, verdict
 
 
-def main() -> int:
-    folder, failsight = data("pwr"), tool("failsight")
-    with (folder / "expected.tsv").open() as table:
-        rows = list(csv.DictReader(table, delimiter="\t"))
+def main() -> bool:
+    parser(__doc__).parse_args()
+    folder = data("pwr")
+    rows = expected(folder)
     quick, whole, wrong = [], [], 0
     print(f"{'file':26}{'sequences':>10}{'probability (s)':>17}{'everything (s)':>16}{'peak (MB)':>11}")
     for path in sorted(folder.glob("*.xml")):
-        quick.append(timed([failsight, "analyze", path, "--json", "--only", "probability"], repeats=3))
-        whole.append(timed([failsight, "analyze", path, "--json"]))
-        results = json.loads(whole[-1].stdout)["results"]
+        quick.append(analyzed(path, "--only", "probability", repeats=3))
+        whole.append(analyzed(path))
+        results = whole[-1].results
         own = [row for row in rows if row["arguments"].split()[0] == path.name]
         for row in own:
             tree, _, sequence, _ = row["path"].split("/")
@@ -33,8 +28,8 @@ def main() -> int:
         verdict("slowest file, probabilities (s)", max(each.seconds for each in quick), at_most=3),
         verdict("slowest file, all results (s)", max(each.seconds for each in whole), at_most=15),
     ]
-    return not all(met)
+    return all(met)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(not main())

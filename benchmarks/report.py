@@ -1,10 +1,9 @@
-"""What the page costs beyond the analysis, for edf9203. With --all, also make the page of every case and example."""
+"""What the page costs beyond the analysis, for edf9203."""
 
 import sys
-import tempfile
 from pathlib import Path
 
-from harness import data, timed, tool, verdict
+from harness import data, parser, scratch, timed, tool, verdict
 
 from failsight.analysis.options import Options
 from failsight.analysis.whole import analyze
@@ -17,8 +16,7 @@ CASES = Path(__file__).parent.parent / "tests" / "cases"
 
 def industrial_tree() -> bool:
     command = [tool("failsight"), "analyze", data("aralia") / "edf9203.xml"]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "report.html"
+    with scratch("report.html") as path:
         plain, reported = timed(command, 3), timed([*command, "--report", path], 3)
         size = path.stat().st_size
     print(f"edf9203: {plain.seconds:.2f} s without the page, {reported.seconds:.2f} s with it")
@@ -34,8 +32,15 @@ def every_model() -> None:
         print(f"{Path(path).name:32} {len(text.encode()) / 1e6:5.2f} MB {sheets:4} sheets {plots:4} plots")
 
 
-if __name__ == "__main__":
+def main() -> bool:
+    flags = parser(__doc__)
+    flags.add_argument("--all", action="store_true", help="also make the page of every case and example")
+    arguments = flags.parse_args()
     met = industrial_tree()
-    if "--all" in sys.argv[1:]:
+    if arguments.all:
         every_model()
-    sys.exit(not met)
+    return met
+
+
+if __name__ == "__main__":
+    sys.exit(not main())

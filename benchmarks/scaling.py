@@ -1,11 +1,8 @@
 """Cost against size: a chain of gates and one wide gate, at 10,000 and at 100,000, with all default results."""
 
-import json
 import sys
-import tempfile
-from pathlib import Path
 
-from harness import timed, tool, verdict
+from harness import analyzed, parser, scratch, timed, tool, verdict
 
 SIZES = (10_000, 100_000)
 LAWS = {
@@ -26,18 +23,18 @@ def wide(size: int) -> list[str]:
 
 def measure(gates: list[str], law: str, size: int, extension: str) -> tuple[float, int]:
     components = [f"c{index}: {law}" for index in range(size)]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "large.yaml"
-        path.write_text("\n  ".join(["components:", *components]) + "\n" + "\n  ".join(["gates:", *gates]))
+    text = "\n  ".join(["components:", *components]) + "\n" + "\n  ".join(["gates:", *gates])
+    with scratch("large.yaml", text) as path:
         if extension != path.suffix:
             timed([tool("failsight"), "convert", path, path.with_suffix(extension)])
-        timing = timed([tool("failsight"), "analyze", path.with_suffix(extension), "--json"])
-    result = json.loads(timing.stdout)["results"]["g0"]
+        timing = analyzed(path.with_suffix(extension))
+    result = timing.results["g0"]
     assert result["method"] == "exact" and len(result["importance"]) == size and result["cut_sets"]["count"]
     return timing.seconds, timing.peak_bytes
 
 
 def main() -> bool:
+    parser(__doc__).parse_args()
     met = True
     for shape in (deep, wide):
         for name, extension in [*((name, ".yaml") for name in LAWS), ("fixed probabilities", ".xml")]:

@@ -1,15 +1,9 @@
-"""Schedules the tests of 50 components, in a whole process, for each kind of request.
+"""Schedules the tests of 50 components, in a whole process, for each kind of request."""
 
-Usage: python benchmarks/schedule.py
-"""
-
-import json
 import random
 import sys
-import tempfile
-from pathlib import Path
 
-from harness import timed, tool, verdict
+from harness import analyzed, parser, scratch, verdict
 
 REQUESTS = {
     "least mean, free intervals": "{of: top}",
@@ -41,18 +35,17 @@ def plant() -> str:
     return "\n".join([*lines, "gates:", *gates, top, ""])
 
 
-def main() -> int:
+def main() -> bool:
+    parser(__doc__).parse_args()
     met = []
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "plant.yaml"
-        for what, request in REQUESTS.items():
-            path.write_text(f"{plant()}schedules:\n  plan: {request}\n", encoding="utf-8")
-            timing = timed([tool("failsight"), "analyze", path, "--top", "plan", "--json"])
-            result = json.loads(timing.stdout)["results"]["plan"]
-            title = f"{len(result['tests'])} tests, {what}, gain {result['gain']:.3g}; seconds"
-            met.append(verdict(title, timing.seconds, at_most=30))
-    return 0 if all(met) else 1
+    for what, request in REQUESTS.items():
+        with scratch("plant.yaml", f"{plant()}schedules:\n  plan: {request}\n") as path:
+            timing = analyzed(path, "--top", "plan")
+        result = timing.results["plan"]
+        title = f"{len(result['tests'])} tests, {what}, gain {result['gain']:.3g}; seconds"
+        met.append(verdict(title, timing.seconds, at_most=30))
+    return all(met)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(not main())

@@ -1,26 +1,22 @@
 """Samples per second on baobab1 with lognormal events, beside `scram --uncertainty true`. Whole processes."""
 
-import json
 import re
 import sys
-import tempfile
-from pathlib import Path
 from xml.etree import ElementTree
 
-from harness import data, timed, tool, verdict
+from harness import analyzed, data, parser, scratch, timed, tool, verdict
 
 SAMPLES = 500_000
 DEVIATE = r'<lognormal-deviate>\g<0><float value="3"/><float value="0.95"/></lognormal-deviate>'
 
 
 def main() -> bool:
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "lognormal.xml"
-        path.write_text(re.sub(r'<float value="[^"]+"/>', DEVIATE, (data("aralia") / "baobab1.xml").read_text()))
-        flags = f"--only uncertainty --samples {SAMPLES} --json"
-        ours = timed([tool("failsight"), "analyze", path, *flags.split()], repeats=3)
+    parser(__doc__).parse_args()
+    text = re.sub(r'<float value="[^"]+"/>', DEVIATE, (data("aralia") / "baobab1.xml").read_text())
+    with scratch("lognormal.xml", text) as path:
+        ours = analyzed(path, "--only", "uncertainty", "--samples", str(SAMPLES), repeats=3)
         theirs = timed([tool("scram"), *f"--bdd -l 1 --uncertainty true --num-trials {SAMPLES}".split(), path])
-    spread = json.loads(ours.stdout)["results"]["r1"]["uncertainty"]
+    spread = ours.results["r1"]["uncertainty"]
     their_mean = float(ElementTree.XML(theirs.stdout).find(".//measure/mean").get("value"))
     print(f"failsight: {SAMPLES / ours.seconds:,.0f} samples/s, mean {spread['mean']:.5g}")
     print(f"scram: {SAMPLES / theirs.seconds:,.0f} samples/s, mean {their_mean:.5g}")
