@@ -9,13 +9,7 @@ from failsight.engines.boolean.circuit import AND, AT_LEAST, CHOICE, FALSE, TRUE
 
 def cone(circuit: Circuit, roots: Iterable[int]) -> list[int]:
     """The nodes below `roots`, inputs first."""
-    seen = {abs(root) for root in roots}
-    pending = list(seen)
-    while pending:
-        fresh = {abs(literal) for literal in circuit.nodes[pending.pop()][2]} - seen
-        seen |= fresh
-        pending += fresh
-    return sorted(seen)
+    return sorted(circuit.below(roots))
 
 
 def evaluate(circuit: Circuit, root: int, masks: Mapping[int, int]) -> int:

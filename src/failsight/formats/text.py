@@ -2,9 +2,8 @@
 
 import codecs
 import re
-from collections.abc import Callable
 
-from failsight.model.problems import Source, refusal
+from failsight.model.problems import Source, Warn, refusal
 
 # The UTF-32 marks start with the UTF-16 ones, so they come first.
 _MARKS = (
@@ -25,7 +24,7 @@ _ALPHABETS = {
 _NOT_WESTERN = r"[ìòù³¹¾¿£¥][a-z]"
 
 
-def decode(content: bytes, path: str, warn: Callable[[Source, str], None], declared: str | None = None) -> str:
+def decode(content: bytes, path: str, warn: Warn, declared: str | None = None) -> str:
     """The file's text, with "\\n" line ends. An encoding that had to be guessed is named in a warning."""
     encoding = _marked_encoding(content) or declared
     try:

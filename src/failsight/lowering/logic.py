@@ -12,7 +12,7 @@ from failsight.model.element import Element, HouseEvent
 from failsight.model.graph import inputs_first
 from failsight.model.late import resolve
 from failsight.model.logic import OPERATORS, Formula
-from failsight.model.problems import Source
+from failsight.model.problems import Source, Warn
 from failsight.model.record import EMPTY, Record
 from failsight.model.values import Values
 
@@ -71,7 +71,7 @@ class BasicEvent(Record):
 class Lowered:
     """What all scopes of one lowering build together."""
 
-    def __init__(self, budget: Budget, warn: Callable[[Source | None, str], None], cache: dict[Any, Any]) -> None:
+    def __init__(self, budget: Budget, warn: Warn, cache: dict[Any, Any]) -> None:
         self.budget = budget
         self.warn = warn
         self.cache = cache

@@ -9,7 +9,8 @@ from failsight.model.logic import Formula
 
 def lower_vote(formula: Formula, inputs: Sequence[Signal], logic: Logic) -> Signal:
     logic.lowered.features.add("states")
-    count = {"or": 1, "and": len(inputs)}.get(formula.operator, formula.count)
+    count = formula.fails_at(len(inputs))
+    assert count is not None
     return vote(count, inputs, formula.logic, formula.threshold, logic.circuit)
 
 

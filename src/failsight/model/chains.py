@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+from failsight.model.components import ROUNDING
 from failsight.model.element import Element, Spec
 from failsight.model.expression import Duration, Period, Probability, Rate
 from failsight.model.lives import LIFE_KEYS, LifeKeys
@@ -11,8 +12,6 @@ from failsight.model.problems import suggestion
 
 if TYPE_CHECKING:
     from failsight.model.validation import Checker
-
-_ROUNDING = 1e-12
 
 
 class Clock(LifeKeys):
@@ -39,7 +38,7 @@ class Periodic(Spec):
         totals: dict[str, float] = {}
         for index, row in enumerate(self.transitions):
             totals[row[0]] = totals.get(row[0], 0.0) + (checker.values.number(row[2]) if len(row) == 3 else 1.0)
-            if totals[row[0]] > 1 + _ROUNDING:
+            if totals[row[0]] > 1 + ROUNDING:
                 message = f"the probabilities of leaving {row[0]!r} add up to {totals.pop(row[0]):.12g}, more than 1"
                 checker.error(self, "transitions", message, f"#{index}")
 
@@ -83,7 +82,7 @@ class Chain(Element):
                 checker.error(self, "groups", f"group {name!r} has no states", name)
         if not isinstance(self.initial, str):
             total = sum(map(checker.values.number, self.initial.values()))
-            if abs(total - 1) > _ROUNDING:
+            if abs(total - 1) > ROUNDING:
                 checker.error(self, "initial", f"the initial probabilities add up to {total:.12g}, not 1")
         if self.periodic and self.is_semi_markov:
             checker.error(self, "periodic", "periodic transitions cannot be combined with clocks; use rates alone")

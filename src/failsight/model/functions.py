@@ -6,6 +6,7 @@ from collections.abc import Callable
 from functools import reduce
 from typing import Any, NamedTuple
 
+from failsight.model.expression import Expression
 from failsight.model.late import resolve
 from failsight.model.maths import Numbers
 
@@ -187,3 +188,7 @@ def arity_fault(name: str, count: int) -> str | None:
     else:
         wanted = " or ".join(map(str, arity))
     return f"{name} takes {wanted} argument{'' if arity == (1,) else 's'}, not {count}"
+
+
+def is_deviate(expression: Expression) -> bool:
+    return expression.operator in FUNCTIONS and FUNCTIONS[expression.operator].random

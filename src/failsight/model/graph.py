@@ -1,6 +1,6 @@
 """Walks over graphs of any depth."""
 
-from collections.abc import Callable, Container, Hashable, Iterable, Iterator
+from collections.abc import Callable, Container, Hashable, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
 N = TypeVar("N", bound=Hashable)
@@ -40,3 +40,14 @@ def inputs_first(roots: Iterable[N], inputs: Callable[[N], Iterable[N]], done: C
                 del path[node]
                 finished.add(node)
                 yield node
+
+
+def reachable(roots: Iterable[N], graph: Mapping[N, Iterable[N]]) -> set[N]:
+    """`roots` and all that lies below them. Unlike `inputs_first`, it takes cycles, and nodes that `graph` lacks."""
+    reached = set(roots)
+    pending = list(reached)
+    while pending:
+        new = set(graph.get(pending.pop(), ())) - reached
+        reached |= new
+        pending += new
+    return reached

@@ -73,6 +73,14 @@ class Formula(Spec):
     def names(self) -> list[str]:
         return [each for formula in self.walk() for each in formula.inputs if isinstance(each, str)]
 
+    def fails_at(self, size: int) -> int | None:
+        """How many of `size` inputs must fail to fail it, if that is all there is to its operator."""
+        if self.operator in ("or", "series"):
+            return 1
+        if self.operator in ("and", "parallel"):
+            return size
+        return {"atleast": self.count, "needs": size - self.count + 1}.get(self.operator)
+
     def check(self, checker: "Checker") -> None:
         operator, size = self.operator, len(self.inputs)
         arity = OPERATORS[operator].arity

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 class FreeNames:
     """Hands out names that nothing else has."""
 
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = set(taken)
+    def __init__(self, taken: Iterable[str], separator: str = "_") -> None:
+        self._taken, self._separator = set(taken), separator
         self._counts: dict[str, int] = {}
 
     def new(self, wanted: str) -> str:
@@ -15,6 +15,6 @@ class FreeNames:
         name = wanted
         while name in self._taken:
             self._counts[wanted] = self._counts.get(wanted, 1) + 1
-            name = f"{wanted}_{self._counts[wanted]}"
+            name = f"{wanted}{self._separator}{self._counts[wanted]}"
         self._taken.add(name)
         return name

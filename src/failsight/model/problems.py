@@ -1,6 +1,6 @@
 """What is wrong with a model, and where."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import NamedTuple
 
 
@@ -12,6 +12,10 @@ class Source(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.file}:{self.line}" if self.line else self.file
+
+
+Warn = Callable[[Source | None, str], None]
+"""Takes a warning's place and its message."""
 
 
 class Problem(NamedTuple):

@@ -74,7 +74,7 @@ class Checker:
             self._check_name(Spec(source=self.model.header_sources.get("top")), "top", name, Refers())
         # Parameters come first, so that a bad one is reported where it is defined, and only there.
         for name in self._parameters_inputs_first():
-            if not self._check_element(self._parameters[name]):
+            if not self.check_element(self._parameters[name]):
                 self._unreadable.add(name)
         sound = self._check_for_loops()
         for element in self.model.elements:
@@ -83,7 +83,7 @@ class Checker:
                 return
             # Other elements' rules may walk the gates, which a loop or a missing input would not allow.
             if element.section != "parameters" and (sound or element.is_input):
-                self._check_element(element)
+                self.check_element(element)
 
     def _check_names_are_unique(self) -> None:
         first: dict[tuple[str, str], Element] = {}
@@ -127,7 +127,7 @@ class Checker:
                 looped.update(error.loop)
         return not (missing or looped)
 
-    def _check_element(self, element: Element) -> bool:
+    def check_element(self, element: Element) -> bool:
         self._subject = f"{element.noun} {element.name!r}: "
         return self._check_formula(element.formula) if isinstance(element, Gate) else self._check_spec(element)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 from failsight.model.expression import Expression, QuantityError
-from failsight.model.functions import FUNCTIONS
+from failsight.model.functions import FUNCTIONS, is_deviate
 from failsight.model.graph import inputs_first
 from failsight.model.maths import Numbers, is_plain, maths
 
@@ -88,7 +88,7 @@ class Values:
                 timed |= self._traits[part.name].timed
                 random |= self._traits[part.name].random
             timed |= part.operator == "time"
-            random |= part.operator in FUNCTIONS and FUNCTIONS[part.operator].random
+            random |= is_deviate(part)
         return Traits(timed, random)
 
     def _evaluate(self, expression: Expression, time: Numbers, timed: dict[str, Numbers]) -> Numbers:

@@ -19,11 +19,12 @@ from failsight.analysis.gates.results import GateResult
 from failsight.analysis.result import Figures, Method
 from failsight.analysis.run import Run, budget_for
 from failsight.analysis.solution import Solution, Top
-from failsight.analysis.uncertainty.sampling import MAX_SOBOL_DEVIATES, Sampled, design, is_deviate, places
+from failsight.analysis.uncertainty.sampling import MAX_SOBOL_DEVIATES, Sampled, design, places
 from failsight.engines.budget import BudgetError
 from failsight.engines.quadrature import Array
 from failsight.lowering.logic import Logic
 from failsight.model.expression import QuantityError
+from failsight.model.functions import is_deviate
 from failsight.model.late import resolve
 from failsight.model.maths import Numbers
 from failsight.model.notation import spell

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from failsight.engines.boolean import _kernel
 from failsight.engines.boolean.circuit import Circuit
 from failsight.engines.boolean.diagram import Diagram, solve
-from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.budget import Budget, BudgetError, pass_on_timeout
 
 
 class Bounds(NamedTuple):
@@ -62,8 +62,7 @@ def _leading_sets(
             held = dict.fromkeys(set(range(len(circuit.variables))) - free, False) | fixed
             return solve(circuit, [root], budget=budget, fixed=held).cut_sets().most_probable(count, *chances)
         except BudgetError as error:
-            if error.resource == "time":
-                raise
+            pass_on_timeout(error)
             if candidates is None:
                 break
     return []

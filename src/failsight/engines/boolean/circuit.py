@@ -74,6 +74,10 @@ class Circuit:
 
     def support(self, roots: Iterable[int]) -> list[int]:
         """The indices of the variables below `roots`, ascending."""
+        return sorted(self.nodes[node][1] for node in self.below(roots) if self.nodes[node][0] == VARIABLE)
+
+    def below(self, roots: Iterable[int]) -> set[int]:
+        """The nodes of `roots`, and all that they use."""
         seen = {abs(root) for root in roots}
         pending = list(seen)
         while pending:
@@ -81,7 +85,7 @@ class Circuit:
                 if (node := abs(literal)) not in seen:
                     seen.add(node)
                     pending.append(node)
-        return sorted(self.nodes[node][1] for node in seen if self.nodes[node][0] == VARIABLE)
+        return seen
 
     def _gate(self, kind: int, number: int, inputs: tuple[int, ...]) -> int:
         node = (kind, number, inputs)

@@ -11,10 +11,7 @@ from failsight.engines.boolean.cut_sets import CutSets
 from failsight.engines.budget import Budget
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
-
-    Array = NDArray[np.float64]
+    from failsight.engines.quadrature import Array
 
 
 class Conditionals(NamedTuple):

@@ -10,8 +10,7 @@ from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.dynamic import _kernel
 from failsight.engines.dynamic.chain import CHANCE, CHOICE, ModuleChain
 from failsight.engines.markov.chain import Chain, dot
-
-Array = NDArray[np.float64]
+from failsight.engines.quadrature import Array
 
 _MAX_JUMPS = 10_000_000
 _MAX_WORK = 10_000_000_000

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from failsight.engines.budget import BudgetError
+from failsight.engines.budget import BudgetError, pass_on_timeout
 from failsight.engines.dynamic.chain import ModuleChain
 from failsight.engines.dynamic.tree import (
     OPAQUE,
@@ -236,8 +236,7 @@ class Split:
         try:
             return Module(tree, outputs, self._solve(tree, outputs, limit))
         except BudgetError as error:
-            if error.resource == "time":
-                raise
+            pass_on_timeout(error)
             raise ModuleTooLargeError(shown or outputs, error) from None
 
     def _adopt(self, module: Module) -> None:

@@ -29,6 +29,9 @@ _SQUARED = 400
 _QUICK_TRANSITIONS = 5e8
 _ROUNDING = 1e-14
 
+SAME_INSTANT = 1e-12
+"""Times that are this close, relatively, are meant to be equal, as 0.1 + 0.2 and 0.3 are."""
+
 
 class Point(NamedTuple):
     """The probabilities of being down and up, and the rate of going from up to down."""

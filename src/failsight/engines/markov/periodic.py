@@ -18,29 +18,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import BudgetError
-from failsight.engines.markov.chain import Chain, Classes, Curve, Jump, Point
+from failsight.engines.markov.chain import SAME_INSTANT, Chain, Classes, Curve, Jump, Point
+from failsight.engines.quadrature import Array
 
-Vector = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 MAX_INSTANTS = 1_000_000
 """In one question: up to the latest time, or in one common period times the states that can begin it."""
-_SAME_INSTANT = 1e-12
 
 
 class Usage(NamedTuple):
     """Totals over some span: the hours in each state, and the probabilities that each set of jumps meets."""
 
-    hours: Vector
-    before_jumps: dict[tuple[int, ...], Vector]
+    hours: Array
+    before_jumps: dict[tuple[int, ...], Array]
 
 
 class _Matrix(NamedTuple):
     sources: NDArray[np.intp]
     targets: NDArray[np.intp]
-    probabilities: Vector
+    probabilities: Array
 
-    def after(self, before: Vector) -> Vector:
+    def after(self, before: Array) -> Array:
         return np.bincount(self.targets, before[self.sources] * self.probabilities, len(before)).astype(float)
 
 
@@ -57,7 +56,7 @@ class Periodic:
         self._matrices = [_Matrix(*map(np.array, zip(*jump.completed(self.size), strict=True))) for jump in jumps]
         # The distribution just after each instant that has been passed so far.
         self._passed: list[Fraction] = [Fraction(0)]
-        self._after: list[Vector] = [np.array(chain.initial)]
+        self._after: list[Array] = [np.array(chain.initial)]
         self._horizon = Fraction(0)
 
     def instants(self, until: float) -> list[float]:
@@ -93,7 +92,7 @@ class Periodic:
             found.update(zip(indices, self.chain.distributions(ages, start), strict=True))
         return [found[index] for index in range(len(found))]
 
-    def occupation(self, time: float) -> Vector:
+    def occupation(self, time: float) -> Array:
         return self._usage(self._after[0], Fraction(0), _exact(time)).hours
 
     def mean(self, time: float) -> Point:
@@ -102,7 +101,7 @@ class Periodic:
             return self.at(0)
         return self._point(self._usage(self._after[0], Fraction(0), _exact(time)), self.down, time)
 
-    def limit(self) -> Vector:
+    def limit(self) -> Array:
         """The long-run share of time in each state."""
         return self._long_run.hours / float(self._period)
 
@@ -161,12 +160,12 @@ class Periodic:
                 due.setdefault(first + turn * every, []).append(index)
         return [(time, tuple(indices)) for time, indices in sorted(due.items())]
 
-    def _jumped(self, now: Vector, due: tuple[int, ...]) -> Vector:
+    def _jumped(self, now: Array, due: tuple[int, ...]) -> Array:
         for index in due:
             now = self._matrices[index].after(now)
         return now
 
-    def _walk(self, now: Vector, start: Fraction, instants: list[_Instant]) -> Iterator[Vector]:
+    def _walk(self, now: Array, start: Fraction, instants: list[_Instant]) -> Iterator[Array]:
         """The distribution just after each instant."""
         for time, due in instants:
             self.budget.tick()
@@ -174,19 +173,19 @@ class Periodic:
             start = time
             yield now
 
-    def _pieces(self, times: list[float]) -> Iterator[tuple[Vector, list[int], list[float]]]:
+    def _pieces(self, times: list[float]) -> Iterator[tuple[Array, list[int], list[float]]]:
         """For each stretch between jumps: its first distribution, which times fall in it, and how far."""
         self._pass(max(times, default=0.0))
         edges = [float(time) for time in self._passed]
         pieces: dict[int, list[int]] = {}
         for index, time in enumerate(times):
             # A time that differs from an instant by rounding alone is that instant.
-            pieces.setdefault(max(bisect_left(edges, time * (1 - _SAME_INSTANT)) - 1, 0), []).append(index)
+            pieces.setdefault(max(bisect_left(edges, time * (1 - SAME_INSTANT)) - 1, 0), []).append(index)
         for piece, indices in pieces.items():
             yield self._after[piece], indices, [max(times[index] - edges[piece], 0.0) for index in indices]
 
     def _pass(self, time: float) -> None:
-        end = Fraction(math.nextafter(time * (1 + _SAME_INSTANT), math.inf))
+        end = Fraction(math.nextafter(time * (1 + SAME_INSTANT), math.inf))
         if end <= self._horizon:
             return
         instants = self._between(self._horizon, end)
@@ -196,7 +195,7 @@ class Periodic:
         self._passed += [instant for instant, _ in instants]
         self._horizon = end
 
-    def _usage(self, now: Vector, start: Fraction, end: Fraction, *, opened: bool = False) -> Usage:
+    def _usage(self, now: Array, start: Fraction, end: Fraction, *, opened: bool = False) -> Usage:
         usage = Usage(np.zeros(self.size), {})
         for time, due in [*self._between(start, end, opened=opened), (end, ())]:
             self.budget.tick()
@@ -272,7 +271,7 @@ class Periodic:
 class _Stopped(Periodic):
     """Stays down once it is down. Which down state it is in no longer matters, so jumps gather it in the first."""
 
-    def _jumped(self, now: Vector, due: tuple[int, ...]) -> Vector:
+    def _jumped(self, now: Array, due: tuple[int, ...]) -> Array:
         down = _flags(self.down)
         after = super()._jumped(now * ~down, due)
         lost = now[down].sum() + after[down].sum()

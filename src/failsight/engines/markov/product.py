@@ -15,6 +15,9 @@ from failsight.engines.markov.chain import Chain, Jump
 # What a move depends on: nothing; the system being switched on; a crew being at work on the part.
 OWN, WEAR, CREW = range(3)
 
+BYTES_PER_MOVE = 250
+"""What a `Move` takes in Python, with its share of the states."""
+
 
 class Move(NamedTuple):
     source: int

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.budget import Budget, BudgetError, pass_on_timeout
 from failsight.engines.markov._kernel import Rates
 
 if TYPE_CHECKING:
@@ -73,9 +73,8 @@ class Projection:
                 self._extend(1.01 * time, self._widths[0])
             except _NoAgreementError:
                 del self._widths[0]
-            except (BudgetError, np.linalg.LinAlgError):
-                # This raises again if it was the clock.
-                self._budget.tick()
+            except (BudgetError, np.linalg.LinAlgError) as error:
+                pass_on_timeout(error)
                 self._widths.clear()
         return time <= self._reached
 

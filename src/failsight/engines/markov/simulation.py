@@ -7,16 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
-from failsight.engines.markov.chain import Jump, columns
+from failsight.engines.markov.chain import SAME_INSTANT, Jump, columns
+from failsight.engines.quadrature import Array
 
-Array = NDArray[np.float64]
 States = NDArray[np.intp]
 Quantile = Callable[[Array], Array | float]
 
 MAX_ROUNDS = 5_000_000
 """Transitions in the longest history, and periodic instants."""
 _BATCH = 100_000
-_SAME_INSTANT = 1e-12
 
 
 class Walk(NamedTuple):
@@ -91,7 +90,7 @@ class _Simulator:
             stay, target = self._race(self.state[active])
             self.hours[active] += np.minimum(stay, left) * self.down[self.state[active]]
             # A fixed delay that ends just at the end has not yet ended.
-            moves = stay < left - _SAME_INSTANT * span
+            moves = stay < left - SAME_INSTANT * span
             active, left = active[moves], (left - stay)[moves]
             self.state[active] = target[moves]
             self.failed[active] |= self.down[target[moves]]

@@ -5,9 +5,7 @@ from typing import NamedTuple
 
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.chain import require_states
-from failsight.engines.markov.product import OWN, WEAR, Move
-
-_BYTES_PER_MOVE = 250
+from failsight.engines.markov.product import BYTES_PER_MOVE, OWN, WEAR, Move
 
 
 class Units(NamedTuple):
@@ -59,7 +57,7 @@ def explore(group: Group, budget: Budget) -> tuple[list[Status | None], list[Mov
                     states.append(merged)
                 moves.append(Move(source, numbers[merged], rate, cause))
         require_states(len(states), budget)
-        if _BYTES_PER_MOVE * len(moves) + 16 * len(nothing) * len(states) > budget.memory:
+        if BYTES_PER_MOVE * len(moves) + 16 * len(nothing) * len(states) > budget.memory:
             raise BudgetError("memory", f"the chain outgrew the memory limit at {len(states)} states")
         budget.tick()
     return states, moves

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from failsight.model.components import Component
 from failsight.model.dependencies import Dependency
 from failsight.model.element import Element
+from failsight.model.graph import reachable
 from failsight.model.logic import Gate
 from failsight.model.problems import listing
 
@@ -23,13 +24,7 @@ class _Structure:
 
     def below(self, names: Iterable[str]) -> set[str]:
         """With the names themselves."""
-        seen = set(names)
-        pending = list(seen)
-        while pending:
-            new = set(self.inputs.get(pending.pop(), ())) - seen
-            seen |= new
-            pending += new
-        return seen
+        return reachable(names, self.inputs)
 
 
 def doubts(elements: Sequence[Element]) -> Iterator[tuple[Element, str]]:

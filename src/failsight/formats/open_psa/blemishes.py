@@ -9,7 +9,7 @@ from failsight.formats.open_psa.nodes import Node
 from failsight.formats.open_psa.reader import Reader
 from failsight.model.definitions import Definitions
 from failsight.model.element import Element
-from failsight.model.graph import LoopError, inputs_first
+from failsight.model.graph import LoopError, inputs_first, reachable
 from failsight.model.logic import Gate
 from failsight.model.problems import ModelError, Problem, listing
 from failsight.model.validation import Checker
@@ -56,7 +56,7 @@ def _leave_out_unneeded(reader: Reader) -> set[str]:
     graph = _graph(reader)
     others = [*reader.reading.elements, *(each for each in reader.elements if not each.is_input)]
     named = [name for each in others for name in (*each.inputs(), *each.binds(), *each.helper_gates())]
-    needed = _reached([*named, *reader.tops], graph)
+    needed = reachable([*named, *reader.tops], graph)
     _inspect(reader, [each for each in reader.elements if each.is_input and each.name not in needed])
     spare = {name: [each for each in inputs if each not in needed] for name, inputs in graph.items()}
     spare = {name: inputs for name, inputs in spare.items() if name not in needed}
@@ -64,13 +64,13 @@ def _leave_out_unneeded(reader: Reader) -> set[str]:
     for name, inputs in spare.items():
         for each in inputs:
             users.setdefault(each, []).append(name)
-    tainted = _reached([*(reader.faulty.keys() & spare.keys()), *_in_cycles(reader, spare, users)], users)
+    tainted = reachable([*(reader.faulty.keys() & spare.keys()), *_in_cycles(reader, spare, users)], users)
     if not tainted:
         return tainted
     gates = {each.name for each in reader.elements if isinstance(each, Gate)}
     tops = [name for name in spare if name not in users]
     # A sound gate that only a tainted one uses would otherwise become a top event.
-    gone = tainted | (gates & spare.keys()) - _reached([name for name in tops if name not in tainted], spare)
+    gone = tainted | (gates & spare.keys()) - reachable([name for name in tops if name not in tainted], spare)
     reader.elements = [each for each in reader.elements if not (each.is_input and each.name in gone)]
     if lost := [repr(name) for name in tops if name in gone and name not in reader.faulty]:
         reader.reading.warn(None, f"a faulty definition that no event tree uses leaves no result for {listing(lost)}")
@@ -96,17 +96,6 @@ def _defined_inputs(reader: Reader, node: Node, scope: Scope) -> Iterable[str]:
                 yield reader.events.find(part, None, scope).name
 
 
-def _reached(roots: Iterable[str], graph: Graph) -> set[str]:
-    """Unlike `inputs_first`, it takes cycles."""
-    reached = set(roots)
-    pending = list(reached)
-    while pending:
-        new = set(graph.get(pending.pop(), ())) - reached
-        reached |= new
-        pending += new
-    return reached
-
-
 def _in_cycles(reader: Reader, graph: Graph, users: Graph) -> list[str]:
     """One event of each cycle, which is noted as faulty."""
     found, settled = [], set[str]()
@@ -118,7 +107,7 @@ def _in_cycles(reader: Reader, graph: Graph, users: Graph) -> list[str]:
             source = next(node.source for each, node, _ in reader.definitions if each == name)
             reader.faulty.setdefault(name, []).append(Problem(source, f"the logic has a cycle: {error}"))
             found.append(name)
-            settled |= _reached([name], users)
+            settled |= reachable([name], users)
         else:
             return found
 
@@ -127,16 +116,14 @@ def _inspect(reader: Reader, elements: Iterable[Element]) -> None:
     """Note as faulty those of `elements` that validation would refuse."""
     reading = reader.reading
     model = Definitions(elements=(*reading.elements, *reader.elements))
-    checker = _Inspector(model, [], {*reading.unreadable, *reader.faulty, *reader.faulty_parameters})
+    checker = Checker(model, [], {*reading.unreadable, *reader.faulty, *reader.faulty_parameters})
     for element in elements:
-        if faults := checker.faults_of(element):
-            reader.faulty.setdefault(element.name, []).extend(faults)
-
-
-class _Inspector(Checker):
-    def faults_of(self, element: Element) -> list[Problem]:
-        self.errors = []
-        if (first := self.model.named[element.name]) is not element:
-            return [Problem(element.source, f"{element.name!r} is defined twice: first at {first.source}")]
-        self._check_element(element)
-        return self.errors
+        checker.errors.clear()
+        if (first := model.named[element.name]) is element:
+            checker.check_element(element)
+        else:
+            checker.errors.append(
+                Problem(element.source, f"{element.name!r} is defined twice: first at {first.source}")
+            )
+        if checker.errors:
+            reader.faulty.setdefault(element.name, []).extend(checker.errors)

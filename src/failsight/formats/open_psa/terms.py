@@ -9,7 +9,7 @@ from failsight.formats.open_psa.nodes import Node
 from failsight.formats.reading import Reading
 from failsight.model.element import Parameter
 from failsight.model.expression import MAX_NESTING, TIME, Expression, call, number, parameter
-from failsight.model.functions import FUNCTIONS, arity_fault
+from failsight.model.functions import arity_fault, is_deviate
 from failsight.model.logic import Formula
 
 OUTSIDE = Scope()
@@ -87,7 +87,7 @@ class Terms:
         """`expression` with its deviates as parameters, so that each is drawn once wherever it is repeated."""
         if not expression.arguments:
             return expression
-        if not FUNCTIONS[expression.operator].random:
+        if not is_deviate(expression):
             return call(expression.operator, *(self.shared(each, stem, node) for each in expression.arguments))
         name = f"{stem}#{len(self.made) + 1}"
         self.made[name] = Parameter(name=name, value=expression, source=node.source)

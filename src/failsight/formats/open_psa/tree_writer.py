@@ -1,13 +1,13 @@
 """Writes event trees: their paths become forks again."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from failsight.formats.open_psa.markup import Identifiers, Speller, Tag, definition, holding
 from failsight.model.element import HouseEvent
 from failsight.model.event_trees import Condition, EventTree, Walk
 from failsight.model.expression import Expression
-from failsight.model.problems import Source
+from failsight.model.problems import Warn
 from failsight.model.units import HOURS_PER_YEAR
 
 MAX_FORKS = 300
@@ -16,7 +16,7 @@ _UNASKED = "bypass"
 
 
 class TreeWriter:
-    def __init__(self, speller: Speller, warn: Callable[[Source | None, str], None]) -> None:
+    def __init__(self, speller: Speller, warn: Warn) -> None:
         self._speller, self._warn = speller, warn
         self._trees = Identifiers()
         # The names of sequences are shared by all of a file's trees.

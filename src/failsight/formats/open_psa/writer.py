@@ -1,6 +1,6 @@
 """Writes a plain model as an Open-PSA file."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from failsight.formats.open_psa.grammar import COMMON_CAUSE_MODELS
 from failsight.formats.open_psa.markup import Identifiers, Speller, Tag, constant, definition, description, holding
@@ -13,13 +13,13 @@ from failsight.model.element import Element, Group, HouseEvent, Parameter
 from failsight.model.event_trees import EventTree
 from failsight.model.expression import Expression
 from failsight.model.logic import Block
-from failsight.model.problems import Source
+from failsight.model.problems import Warn
 from failsight.model.substitutions import Substitution
 from failsight.model.units import HOURS_PER_YEAR
 
 
 class Writer(Speller):
-    def __init__(self, model: Definitions, warn: Callable[[Source | None, str], None]) -> None:
+    def __init__(self, model: Definitions, warn: Warn) -> None:
         super().__init__(model)
         self._warn = warn
         self._noted: list[Tag] = []

@@ -1,7 +1,7 @@
 """Finds a table's heading row, and which column holds what."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -9,7 +9,7 @@ from failsight.formats.tables.cells import key_of, looks_like_number, unit_size
 from failsight.formats.tables.layouts import IGNORE, PARTS, Layout, Measure, split_heading
 from failsight.formats.tables.sheets import HEADER_WITHIN, Row, Sheet
 from failsight.formats.tables.values import in_unit
-from failsight.model.problems import Source, listing, refusal, suggestion, with_article
+from failsight.model.problems import Warn, listing, refusal, suggestion, with_article
 from failsight.model.tables import TableFile
 
 RATE_UNIT = "rate_unit"
@@ -93,7 +93,7 @@ class Headings:
                 break
         return top
 
-    def fields(self, sheet: Sheet, top: int, warn: Callable[[Source, str], None]) -> list[Field]:
+    def fields(self, sheet: Sheet, top: int, warn: Warn) -> list[Field]:
         cells, source = sheet.rows[top].cells, sheet.source(sheet.rows[top].number)
         self._check_own_headings(cells)
         fields: dict[str, Field] = {}
@@ -138,9 +138,7 @@ class Headings:
                 message = f"{self.table.file} has no column {heading!r}{suggestion(heading, cells)}"
                 raise refusal(self.table.where("columns", heading), message)
 
-    def _report_unused(
-        self, sheet: Sheet, top: int, unused: list[int], taken: set[str], warn: Callable[[Source, str], None]
-    ) -> None:
+    def _report_unused(self, sheet: Sheet, top: int, unused: list[int], taken: set[str], warn: Warn) -> None:
         header = sheet.rows[top]
         lacks_quantity = "quantity" in self.layout.columns and "quantity" not in taken
         names, remark = [], ""

@@ -2,13 +2,12 @@
 
 from failsight.lowering.architectures.functions import generate
 from failsight.lowering.architectures.order import lowered_first
-from failsight.lowering.architectures.routes import Warn
 from failsight.lowering.architectures.tree import Trace, Tree
 from failsight.lowering.gates import lower_gate
 from failsight.lowering.logic import Logic, Signal
 from failsight.model.architectures import Architecture, UnitType
 from failsight.model.definitions import Definitions
-from failsight.model.problems import with_article
+from failsight.model.problems import Warn, with_article
 
 __all__ = ["Trace", "Tree", "as_gates", "expanded", "generate", "lower"]
 

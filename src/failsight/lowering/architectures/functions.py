@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Mapping
 
 from failsight.lowering.architectures.hardware import Units
-from failsight.lowering.architectures.routes import Warn, find_routes, spelt
+from failsight.lowering.architectures.routes import find_routes, spelt
 from failsight.lowering.architectures.tree import Draft, Trace, Tree, any_of, at_least
 from failsight.model.architectures import Architecture
 from failsight.model.components import Component
 from failsight.model.definitions import Definitions
 from failsight.model.graph import inputs_first
 from failsight.model.logic import Formula, Gate
+from failsight.model.problems import Warn
 
 EFFECTS = {"masking": "fails to act", "spurious": "acts spuriously"}
 

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from failsight.lowering.architectures.routes import Warn
 from failsight.lowering.architectures.tree import Draft, Trace, any_of, at_least
 from failsight.model.architectures import Architecture, Mode, Rules, Support
 from failsight.model.components import Behaviour, Component
 from failsight.model.definitions import Definitions
 from failsight.model.graph import LoopError, inputs_first
+from failsight.model.problems import Warn
 
 
 class Units:

@@ -1,12 +1,11 @@
 """Finds the way that each signal takes through the hardware."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from itertools import islice
 
 from failsight.model.architectures import Architecture, Function, Rules
-from failsight.model.problems import ModelError, Problem, Source, listing
+from failsight.model.problems import ModelError, Problem, Warn, listing
 
-Warn = Callable[[Source | None, str], None]
 Route = tuple[str, ...]
 """The units in the order in which a signal meets them, both ends included."""
 

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 from failsight.engines.budget import Budget, BudgetError
 from failsight.engines.markov.chain import Jump, columns, require_states
-from failsight.engines.markov.product import OWN, WEAR, Move, Part
+from failsight.engines.markov.product import BYTES_PER_MOVE, OWN, WEAR, Move, Part
 from failsight.lowering.laws.base import Constant, Law
 from failsight.lowering.laws.chain import ChainLaw
 from failsight.lowering.laws.components import InSeries, Monitored, Tested
@@ -20,7 +20,6 @@ from failsight.model.values import ManyValuesError
 S = TypeVar("S", bound=Hashable)
 Outcomes = Iterable[tuple[S, float]]
 
-_BYTES_PER_MOVE = 250
 _MAX_CHECKS = 1000
 
 
@@ -95,7 +94,7 @@ def _erlang(phases: int, rate: float, budget: Budget) -> Local:
 def _whole(law: ChainLaw, budget: Budget) -> Local:
     chain = law.chain
     require_states(chain.size, budget)
-    if _BYTES_PER_MOVE * chain.rates.count > budget.memory:
+    if BYTES_PER_MOVE * chain.rates.count > budget.memory:
         raise BudgetError("memory", f"a part with {chain.size:,} states does not fit the memory limit")
     part = Part(list(chain.initial), list(map(Move, *chain.rates.transitions())), law.periodic)
     return Local(part, [state for state, down in enumerate(chain.down) if down], law.name_of or "state_{}".format)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from failsight.engines.boolean.circuit import AND, AT_LEAST, FALSE, TRUE, VARIABLE, Circuit
-from failsight.engines.budget import BudgetError
+from failsight.engines.budget import BudgetError, pass_on_timeout
 from failsight.engines.circuits import cone, gate_like
 from failsight.lowering.chains.joint import Function, Joint, JointLaw
 from failsight.lowering.chains.parts import NoChainError, require_plain
@@ -46,9 +46,9 @@ def by_cases(lowered: Lowered, function: Function, joint: Joint | None) -> CrewC
             values = {node: TRUE if place in places else FALSE for place, node in enumerate(watched)}
             numbers.append(cases.setdefault(_rebuilt(apart, gates, variables | values, function.root), len(cases)))
         return CrewCases(law.chain, np.array(numbers)[found.of_state], apart, list(cases), laws)
-    except (NoChainError, BudgetError):
-        # This raises again if it was the clock. Otherwise the joint chain meets the same fault, and names it.
-        lowered.budget.tick()
+    except (NoChainError, BudgetError) as error:
+        pass_on_timeout(error)
+        # The joint chain meets the same fault, and names it.
         return None
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from failsight.engines.budget import BudgetError
 from failsight.engines.quadrature import Array
 from failsight.lowering.chains.joint import JointLaw
-from failsight.lowering.laws.base import Law, Pair
+from failsight.lowering.laws.base import Law, Pair, in_proportion
 from failsight.lowering.logic import Logic, Signal
 from failsight.lowering.states import StateEvent
 from failsight.model.components import Component
@@ -94,8 +94,7 @@ class _Chance(Law):
     def at(self, time: Numbers) -> Pair:
         rows, place = self._shares.chances(time), self._place
         own, others = rows[place], rows[self._first : place].sum(axis=0) + rows[place + 1 :].sum(axis=0)
-        others = np.where(own + others > 0, others, 1.0)
-        failed, sound = own / (own + others), others / (own + others)
+        failed, sound = in_proportion(own, others)
         return (float(failed), float(sound)) if is_plain(time) else (failed, sound)
 
 

@@ -8,8 +8,9 @@ import numpy as np
 
 from failsight.engines.budget import Budget
 from failsight.engines.dynamic.chain import ModuleChain
-from failsight.engines.dynamic.course import Array, Bound, JointCourse
-from failsight.lowering.laws.base import Law, Pair
+from failsight.engines.dynamic.course import Bound, JointCourse
+from failsight.engines.quadrature import Array
+from failsight.lowering.laws.base import Law, Pair, in_proportion
 from failsight.model.maths import Numbers
 
 # At time 0 a condition may have no chance yet, but a rate. The frequency then needs the limit from later times.
@@ -58,28 +59,24 @@ class ConditionalLaw(Law):
         return [measure for side in self._sides for measure in self._course.measures(side)]
 
     def at(self, time: Numbers) -> Pair:
-        failed, sound = _shaped(time, lambda times: _shares(self._course.at(self._measures[::3], times + _MOMENT)))
+        failed, sound = _shaped(time, self._chances)
         return failed, sound
 
     def frequency(self, time: Numbers) -> Numbers | None:
         return _shaped(time, self._derivative)[0] if self._monotone else None
 
     def final(self) -> Pair:
-        failed, sound = _shares(self._course.limit(self._measures[::3]))
+        failed, sound = in_proportion(*self._course.limit(self._measures[::3]))
         return float(failed), float(sound)
+
+    def _chances(self, times: Array) -> Pair:
+        return in_proportion(*self._course.at(self._measures[::3], times + _MOMENT))
 
     def _derivative(self, times: Array) -> Array:
         failed, into_failed, from_failed, sound, into_sound, from_sound = self._course.at(
             self._measures, times + _MOMENT
         )
-        share, rest = _shares(np.array([failed, sound]))
+        share, rest = in_proportion(failed, sound)
         total = failed + sound
         change = (into_failed - from_failed) * rest - (into_sound - from_sound) * share
         return np.array([change / np.where(total > 0, total, 1.0)])
-
-
-def _shares(chances: Array) -> Array:
-    """Where the condition cannot hold, any value will do."""
-    total = chances[0] + chances[1]
-    divisor = np.where(total > 0, total, 1.0)
-    return np.array([chances[0] / divisor, np.where(total > 0, chances[1] / divisor, 1.0)])

@@ -7,7 +7,6 @@ from failsight.model.logic import Formula, Gate
 
 MAX_GATES = 1_000_000
 _NEVER = Formula(operator="constant", count=0)
-_MONOTONE = frozenset({"or", "and", "atleast", "series", "parallel", "needs"})
 
 
 def without_loops(gates: Mapping[str, Gate], fresh: Callable[[str], str]) -> Iterator[Gate]:
@@ -56,7 +55,7 @@ def _unrolled(loop: Sequence[Gate], fresh: Callable[[str], str]) -> Iterator[Gat
     if (len(early) + 1) * len(loop) > MAX_GATES:
         raise loop[0].refusal(f"unrolling its loop of dependencies takes more than the limit of {MAX_GATES:,} gates")
     for gate in loop:
-        if any(each.operator not in _MONOTONE or each.copies or each.logic != "normal" for each in gate.formula.walk()):
+        if not all(map(_is_plain_vote, gate.formula.walk())):
             raise gate.refusal("it lies on a loop of dependencies, which may pass only through or, and and votes")
     latest: dict[str, str | Formula] = dict.fromkeys(places, _NEVER)
 
@@ -69,3 +68,7 @@ def _unrolled(loop: Sequence[Gate], fresh: Callable[[str], str]) -> Iterator[Gat
             name = fresh(f"{gate.name}/{left}") if left else gate.name
             yield gate.replace(name=name, formula=renamed(gate.formula))
             latest[gate.name] = name
+
+
+def _is_plain_vote(formula: Formula) -> bool:
+    return formula.fails_at(len(formula.inputs)) is not None and not formula.copies and formula.logic == "normal"

@@ -185,11 +185,10 @@ class Numbering:
 
 
 def _gate_node(formula: Formula, inputs: tuple[int, ...]) -> Node:
-    operator, size = formula.operator, len(inputs)
+    operator = formula.operator
     if operator in _PRIORITIES:
         return Node(_PRIORITIES[operator], inputs, exclusive=operator.endswith("_strict"))
     if operator in _DORMANCIES:
         return Node(SPARE, inputs)
-    thresholds = {"or": 1, "series": 1, "and": size, "parallel": size, "atleast": formula.count}
-    threshold = size - formula.count + 1 if operator == "needs" else thresholds.get(operator)
+    threshold = formula.fails_at(len(inputs))
     return Node(OPAQUE, inputs) if threshold is None else Node(VOTE, inputs, threshold)

@@ -14,13 +14,14 @@ from failsight.model.components import Component
 from failsight.model.dependencies import Dependency
 from failsight.model.element import Element, HouseEvent
 from failsight.model.logic import Formula, Gate
+from failsight.model.naming import FreeNames
 from failsight.model.problems import listing
 
 
 class Rewriting:
     def __init__(self, logic: Logic, numbering: Numbering, origins: dict[int, int], split: Split) -> None:
         self._logic, self._numbering, self._origins, self._split = logic, numbering, origins, split
-        self._taken = set(logic.model.named)
+        self._free_names = FreeNames(logic.model.named, " ")
         self._names: dict[int, str] = {}
         self._parts = {module.outputs[0]: module.tree for module in split.modules if module.outputs[0] in split.parts}
         self._new: dict[str, Element] = {}
@@ -40,19 +41,11 @@ class Rewriting:
         if causes:
             self._refuse_hidden(list(causes))
             gates = {name: model.gates[name] for name in (*self._new, *self._static_names()) if name in model.gates}
-            model = model.with_elements(*without_loops(gates, self._fresh))
+            model = model.with_elements(*without_loops(gates, self._free_names.new))
         self._logic.model = model
 
     def _static_names(self) -> list[str]:
         return [self._name(number) for number in self._split.static if number in self._numbering.formulas]
-
-    def _fresh(self, wish: str) -> str:
-        name, count = wish, 1
-        while name in self._taken:
-            count += 1
-            name = f"{wish} {count}"
-        self._taken.add(name)
-        return name
 
     def _owner(self, number: int) -> Element:
         number = self._split.parts.get(number, number)
@@ -64,12 +57,12 @@ class Rewriting:
             name = self._owner(number).name
             if number in self._parts:
                 inputs = [self._owner(below).name for below in self._parts[number][number].inputs]
-                name = self._fresh(f"{name}/{listing(inputs, 3)}")
+                name = self._free_names.new(f"{name}/{listing(inputs, 3)}")
             elif number in self._origins:
-                name = self._fresh(f"{name}/effect")
+                name = self._free_names.new(f"{name}/effect")
             elif self._numbering.is_inline(number):
                 formula = self._numbering.formulas[number]
-                name = self._fresh(f"{name}/{formula.operator}({', '.join(formula.names()[:3])})")
+                name = self._free_names.new(f"{name}/{formula.operator}({', '.join(formula.names()[:3])})")
             self._names[number] = name
         return self._names[number]
 
@@ -128,7 +121,7 @@ class Rewriting:
             if component.has_detection or self._numbering.is_bound(number):
                 message = f"it {self._numbering.obstacles[number]}, so a dependency cannot fail it"
                 raise component.refusal(f"{message}; put it under an or gate with the trigger instead")
-            own = self._fresh(f"{component.name}/itself")
+            own = self._free_names.new(f"{component.name}/itself")
             self._new[own] = component.replace(name=own)
             self._logic.claim(own, partial(lower_component, component, self._logic))
             causes = [own, *causes]

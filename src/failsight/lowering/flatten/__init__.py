@@ -3,7 +3,7 @@
 What would change a number is refused by name. What only leaves a result out is a warning.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 
 from failsight.engines.budget import Budget
 from failsight.lowering.flatten.deviates import with_shared_deviates
@@ -16,12 +16,10 @@ from failsight.model.event_trees import EventTree, Path, Sequence, Switched, Wal
 from failsight.model.graph import inputs_first
 from failsight.model.late import resolve
 from failsight.model.logic import OPERATORS, Gate
-from failsight.model.problems import ModelError, Problem, Source, listing, refusal
+from failsight.model.problems import ModelError, Problem, Warn, listing, refusal
 from failsight.model.record import FrozenMap
 from failsight.model.sections import LISTED
 from failsight.model.substitutions import Substitution
-
-Warn = Callable[[Source | None, str], None]
 
 _LOGIC = ("components", "house_events", "gates", "blocks")
 _HELD = (*_LOGIC, "parameters", "groups", "common_cause", "substitutions", "alignments", "event_trees")

@@ -32,15 +32,10 @@ class Connectives:
             named = [each if isinstance(each, str) else self._new_gate(each) for each in inputs]
             ends = [self.at_least(formula.count, named), self.negation(self.at_least(formula.most + 1, named))]
             return ends[0] if formula.most >= size else ends[1] if formula.count == 0 else self.at_least(2, ends)
-        counts = {
-            "atleast": formula.count,
-            "needs": size - formula.count + 1,
-            "and": size,
-            "nand": size,
-            "parallel": size,
-        }
-        vote = self.at_least(counts.get(operator, 1), inputs)
-        return self.negation(vote) if operator in ("not", "nand", "nor") else vote
+        if (count := formula.fails_at(size)) is not None:
+            return self.at_least(count, inputs)
+        # What remains is not, nor and nand.
+        return self.negation(self.at_least(size if operator == "nand" else 1, inputs))
 
     @staticmethod
     def negation(term: Term) -> Term:

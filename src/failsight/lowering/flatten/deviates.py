@@ -8,7 +8,7 @@ from typing import Any
 from failsight.model.definitions import Definitions
 from failsight.model.element import Element, Parameter, Spec
 from failsight.model.expression import Expression, call, parameter
-from failsight.model.functions import FUNCTIONS
+from failsight.model.functions import is_deviate
 from failsight.model.logic import Gate
 from failsight.model.naming import FreeNames
 from failsight.model.record import FrozenMap
@@ -18,7 +18,7 @@ def with_shared_deviates(model: Definitions) -> Definitions:
     uses: Counter[int] = Counter()
 
     def count(expression: Expression) -> Expression:
-        uses.update(id(part) for part in expression.walk() if part.arguments and FUNCTIONS[part.operator].random)
+        uses.update(id(part) for part in expression.walk() if is_deviate(part))
         return expression
 
     holders = [element for element in model.elements if not isinstance(element, Gate)]

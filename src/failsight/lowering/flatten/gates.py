@@ -3,7 +3,7 @@
 Plain formulas keep their shape. Any other is lowered to the circuit, which is then read back as gates.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from failsight.engines.boolean.circuit import AND, AT_LEAST, CHOICE, TRUE, VARIABLE, XOR
 from failsight.engines.budget import Budget
@@ -16,11 +16,11 @@ from failsight.model.components import Behaviour, Component
 from failsight.model.definitions import Definitions
 from failsight.model.element import Element, Group, HouseEvent
 from failsight.model.expression import Expression, QuantityError, call
-from failsight.model.functions import FUNCTIONS
+from failsight.model.functions import is_deviate
 from failsight.model.graph import inputs_first
 from failsight.model.logic import Formula, Gate
 from failsight.model.naming import FreeNames
-from failsight.model.problems import Source, listing, refusal
+from failsight.model.problems import Source, Warn, listing, refusal
 from failsight.model.values import Values
 from failsight.model.written_laws import expression_for
 
@@ -31,11 +31,7 @@ def is_plain_group(group: CommonCause, model: Definitions) -> bool:
     if any(each.has_detection or (each.rate and group.split == "rate") for each in members):
         return False
     laws = [_probability(each, each.name, each.source) for each in members]
-    deviates = {
-        tuple(id(part) for part in law.walk() if part.arguments and FUNCTIONS[part.operator].random)
-        for law in laws
-        if law
-    }
+    deviates = {tuple(id(part) for part in law.walk() if is_deviate(part)) for law in laws if law}
     return len(deviates) == 1 and all(law == laws[0] for law in laws)
 
 
@@ -62,9 +58,7 @@ def _visibly_in_range(probability: Expression) -> Expression:
 
 
 class Flattener:
-    def __init__(
-        self, model: Definitions, tops: Sequence[str], budget: Budget, warn: Callable[[Source | None, str], None]
-    ) -> None:
+    def __init__(self, model: Definitions, tops: Sequence[str], budget: Budget, warn: Warn) -> None:
         self._model, self._tops = model, set(tops)
         self._names = FreeNames(model.named)
         self._connectives = Connectives(self._new_gate)

@@ -72,6 +72,14 @@ def decay(exposure: Numbers) -> Pair:
     return -xp.expm1(-exposure), xp.exp(-exposure)
 
 
+def in_proportion(part: Numbers, rest: Numbers) -> Pair:
+    """The two chances, given that one of them holds. Where neither can, `rest` is taken to."""
+    total = part + rest
+    xp = maths(total)
+    divisor = xp.where(total > 0, total, 1.0)
+    return part / divisor, xp.where(total > 0, rest / divisor, 1.0)
+
+
 def periodic_instants(first: float, interval: float, horizon: float) -> list[float]:
     count = (horizon - first) / interval + 1
     if count > MAX_JUMPS:

@@ -15,6 +15,7 @@ from failsight.lowering.laws.base import (
     Law,
     Pair,
     TooManyJumpsError,
+    in_proportion,
     periodic_instants,
 )
 from failsight.lowering.laws.components import component_law
@@ -117,7 +118,7 @@ class AgeingState(Law):
 
     def at(self, time: Numbers) -> Pair:
         chances = self.ageing.chances(time)
-        return _shares(chances[self.place], sum(chances[self.first : self.place] + chances[self.place + 1 :]))
+        return in_proportion(chances[self.place], sum(chances[self.first : self.place] + chances[self.place + 1 :]))
 
     def inflow(self, time: Numbers) -> Numbers:
         """How often the state is entered from sound."""
@@ -153,14 +154,7 @@ def _is_zero(value: Numbers) -> bool:
     return is_plain(value) and value == 0
 
 
-def _shares(part: Numbers, rest: Numbers) -> Pair:
-    total = part + rest
-    xp = maths(total)
-    divisor = xp.where(total > 0, total, 1.0)
-    return part / divisor, xp.where(total > 0, rest / divisor, 1.0)
-
-
-def repaired_parts(behaviour: Behaviour) -> tuple[Behaviour, Behaviour]:
+def _repaired_parts(behaviour: Behaviour) -> tuple[Behaviour, Behaviour]:
     """The detected and the undetected part of a repaired component, which are independent, as in IEC 61508."""
     assert behaviour.rate is not None and behaviour.diagnostic_coverage is not None
     rate, coverage = behaviour.rate, behaviour.diagnostic_coverage
@@ -190,7 +184,7 @@ def state_variables(behaviour: Behaviour, values: Values) -> list[StateVariable]
 
 
 def _repaired(behaviour: Behaviour, values: Values) -> list[StateVariable]:
-    found, hidden = repaired_parts(behaviour)
+    found, hidden = _repaired_parts(behaviour)
     coverage = values.numbers(behaviour.diagnostic_coverage)
     variables: list[StateVariable] = []
     instant = found.repair_time is not None and _is_zero(values.numbers(found.repair_time))
@@ -207,7 +201,7 @@ def _fixed(chances: dict[str, Numbers]) -> dict[str, tuple[Law, Law]]:
     rest = maths(total).maximum(1 - total, 0.0)
     laws: dict[str, tuple[Law, Law]] = {}
     for state, chance in reversed(chances.items()):
-        laws[state] = Constant(*_shares(chance, rest)), Constant(chance)
+        laws[state] = Constant(*in_proportion(chance, rest)), Constant(chance)
         rest = rest + chance
     return dict(reversed(laws.items()))
 
@@ -235,7 +229,7 @@ def _life_and_shares(behaviour: Behaviour, values: Values) -> tuple[Law, dict[st
     if behaviour.states is not None:
         rates = {name: values.numbers(state.rate) for name, state in behaviour.states.items()}
         total = sum(rates.values())
-        return Exponential(total), {name: _shares(rate, total - rate)[0] for name, rate in rates.items()}
+        return Exponential(total), {name: in_proportion(rate, total - rate)[0] for name, rate in rates.items()}
     life = life_law(behaviour, values) or component_law(behaviour, values)
     assert life is not None
     coverage = values.numbers(behaviour.diagnostic_coverage)

@@ -12,10 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
-from failsight.engines.markov.chain import Chain, columns, unit
+from failsight.engines.markov.chain import SAME_INSTANT, Chain, columns, unit
 from failsight.engines.markov.semi_markov.grid import STENCIL, Grid, work
 from failsight.engines.markov.semi_markov.instants import Instants, exact_entries, instant_integrals, instant_values
-from failsight.engines.markov.semi_markov.stay import SAME_TIME, Array, Clock, Stay
+from failsight.engines.markov.semi_markov.stay import Clock, Stay
+from failsight.engines.quadrature import Array
 
 _FEWEST_CELLS = 64
 # Relative errors: what is aimed at, what is good enough, and what can still be reported.
@@ -141,7 +142,7 @@ class SemiMarkovChain:
             reached = [self._within(tolerance, errors, scales) for tolerance in (_ENOUGH, _ACCEPTED)]
             allowed = np.select(reached, [_USUAL_WORK, _MORE_WORK], _MAX_WORK)
             open_ &= work(self._stays, step, np.minimum(times / step, 1e12)) <= allowed
-            now = open_ & (times >= _FEWEST_CELLS * step * (1 - SAME_TIME))
+            now = open_ & (times >= _FEWEST_CELLS * step * (1 - SAME_INSTANT))
             if not now.any():
                 continue
             grid = self._grid(step, times[now].max())

@@ -14,9 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import Budget, BudgetError
+from failsight.engines.markov.chain import SAME_INSTANT
 from failsight.engines.markov.semi_markov.instants import Instants
-from failsight.engines.markov.semi_markov.stay import SAME_TIME, Array, Stay
+from failsight.engines.markov.semi_markov.stay import Stay
 from failsight.engines.markov.semi_markov.sums import NEGLIGIBLE, SHORT, Kernel, add_terms
+from failsight.engines.quadrature import Array
 
 STENCIL = 4
 _BLOCK_UNKNOWNS = 384
@@ -52,7 +54,7 @@ def _positions(times: Array, step: float) -> Array:
     """In cells; whole where they are so but for rounding."""
     positions = times / step
     nearest = np.rint(positions)
-    return np.where(np.abs(positions - nearest) <= SAME_TIME * nearest, nearest, positions)
+    return np.where(np.abs(positions - nearest) <= SAME_INSTANT * nearest, nearest, positions)
 
 
 def _lags(stay: Stay, step: float, cells: int) -> _Lags:

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from failsight.engines.budget import BudgetError
-from failsight.engines.markov.semi_markov.stay import SAME_TIME, Array, Stay
+from failsight.engines.markov.chain import SAME_INSTANT
+from failsight.engines.markov.semi_markov.stay import Stay
 from failsight.engines.markov.semi_markov.sums import NEGLIGIBLE
+from failsight.engines.quadrature import Array
 
 _MAX_INSTANTS = 1_000_000
 
@@ -49,7 +51,7 @@ def instant_values(stay: Stay, instants: Instants, times: Array, fails: Sequence
     entries, oldest = begun[rows] - 1, stay.delay
     while len(rows):
         ages = times[rows] - instants.times[entries]
-        lasting = ages <= oldest + times[rows] * SAME_TIME
+        lasting = ages <= oldest + times[rows] * SAME_INSTANT
         rows, entries, ages = rows[lasting], entries[lasting], ages[lasting]
         with np.errstate(divide="ignore"):
             inside[rows] += instants.chances[entries] * stay.survival(ages)
@@ -71,10 +73,10 @@ def instant_integrals(stay: Stay, instants: Instants, times: Array, fails: Seque
         inside[row] = reaching @ rule.staying.sum(axis=1)
         flow[row] = reaching @ rule.leaving[list(fails[:-1])].sum(axis=(0, 2))
         if fails[-1]:
-            flow[row] += chances[ages > stay.delay + time * SAME_TIME].sum() * stay.delay_chance
+            flow[row] += chances[ages > stay.delay + time * SAME_INSTANT].sum() * stay.delay_chance
     return inside, flow
 
 
 def _begun(instants: Instants, times: Array) -> NDArray[np.intp]:
     """How many entries lie before each time. Those at the start count from 0 on."""
-    return np.searchsorted(instants.times, np.maximum(times * (1 - SAME_TIME), math.ulp(0.0)))
+    return np.searchsorted(instants.times, np.maximum(times * (1 - SAME_INSTANT), math.ulp(0.0)))

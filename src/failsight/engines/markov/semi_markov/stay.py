@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from failsight.engines.budget import BudgetError
-
-Array = NDArray[np.float64]
+from failsight.engines.markov.chain import SAME_INSTANT
+from failsight.engines.quadrature import Array
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _TAILS = (1e-30, 1e-15, 1e-8, 1e-4, 1e-2, 0.1, 0.3, 0.5)
@@ -17,8 +16,6 @@ _NEGLIGIBLE = 1e-280
 _TOLERANCE = 1e-13
 _TAIL = 1e-18
 _MAX_PANELS = 50_000
-# Delays this close are meant to be equal, as 0.1 + 0.2 and 0.3 are.
-SAME_TIME = 1e-12
 
 
 class Life(Protocol):
@@ -64,7 +61,7 @@ class Stay:
         self.delay, self.delay_target = min(delays, default=(math.inf, state))
         if self.delay <= 0:
             raise ValueError(f"a fixed delay from state {state} is not above 0")
-        if len(tied := {target for delay, target in delays if delay <= self.delay * (1 + SAME_TIME)}) > 1:
+        if len(tied := {target for delay, target in delays if delay <= self.delay * (1 + SAME_INSTANT)}) > 1:
             raise TieError(state, sorted(tied))
         self.is_final = not lives and math.isinf(self.delay)
         self.delay_chance = float(self.survival(np.array([self.delay]))[0]) if math.isfinite(self.delay) else 0.0

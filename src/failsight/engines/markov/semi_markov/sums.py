@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from failsight.engines.markov.semi_markov.stay import Array
+from failsight.engines.quadrature import Array
 
 NEGLIGIBLE = 1e-140  # so that no product of two is subnormal, which is slow
 SHORT = 512
