@@ -11,7 +11,7 @@ from failsight.model.definitions import Definitions
 from failsight.model.element import Element, HouseEvent
 from failsight.model.graph import inputs_first
 from failsight.model.late import resolve
-from failsight.model.logic import OPERATORS, Formula
+from failsight.model.logic import OPERATORS, Formula, Gate
 from failsight.model.problems import Source, Warn
 from failsight.model.record import EMPTY, Record
 from failsight.model.values import Values
@@ -66,6 +66,13 @@ class BasicEvent(Record):
     """The size of the Markov chain behind it, if it stands for one."""
     shown_law: Law | None = None
     """Where `law` is conditional on a sibling state not holding: the state's own chance, as cut sets show it."""
+
+
+class OrderedGate(Gate):
+    """A generated gate that knows an order of variables which suits a decision diagram."""
+
+    lowered_first: tuple[str, ...]
+    """Parts below it, which get their variables before its own inputs do."""
 
 
 class Lowered:
@@ -154,10 +161,10 @@ class Logic:
     def _inputs(self, name: str) -> Iterable[str]:
         if name in self._claims:
             return ()
-        if first := self.model.lowered_first.get(name):
-            self.lowered.ordered = True
-            return (*first, *self.model.named[name].inputs())
         gate = self.model.gates.get(name)
+        if isinstance(gate, OrderedGate) and gate.lowered_first:
+            self.lowered.ordered = True
+            return (*gate.lowered_first, *gate.inputs())
         return self.model.named[name].inputs() if gate is None else _direct_inputs(gate.formula)
 
     def _lower(self, element: Element) -> Signal:

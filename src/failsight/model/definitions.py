@@ -32,12 +32,10 @@ class Definitions(Record):
     """The top events, if the model names them."""
     header_sources: Mapping[str, Source] = EMPTY
     elements: tuple[Element, ...] = ()
-    lowered_first: Mapping[str, tuple[str, ...]] = EMPTY
-    """For the top gate of a generated tree: parts of it, in an order of variables that suits a decision diagram."""
     files: tuple[InputFile, ...] = ()
     warnings: tuple[Problem, ...] = ()
 
-    _uncompared = frozenset({"header_sources", "lowered_first", "files", "warnings"})
+    _uncompared = frozenset({"header_sources", "files", "warnings"})
 
     @cached_property
     def sections(self) -> Mapping[str, Mapping[str, Element]]:

@@ -4,7 +4,7 @@ from failsight.lowering.architectures.functions import generate
 from failsight.lowering.architectures.order import lowered_first
 from failsight.lowering.architectures.tree import Trace, Tree
 from failsight.lowering.gates import lower_gate
-from failsight.lowering.logic import Logic, Signal
+from failsight.lowering.logic import Logic, OrderedGate, Signal
 from failsight.model.architectures import Architecture, UnitType
 from failsight.model.definitions import Definitions
 from failsight.model.problems import Warn, with_article
@@ -25,8 +25,8 @@ def _with_parts(model: Definitions, architecture: Architecture, tree: Tree) -> D
 
 def as_gates(model: Definitions, architecture: Architecture, tree: Tree) -> Definitions:
     """`model` with the tree in the architecture's place, which opens it to every analysis that a written one is."""
-    plain = _with_parts(model, architecture, tree).with_elements(tree.top)
-    return plain.replace(lowered_first={**model.lowered_first, architecture.name: lowered_first(tree)})
+    top = OrderedGate(lowered_first=lowered_first(tree), source=tree.top.source, **dict(tree.top.entries()))
+    return _with_parts(model, architecture, tree).with_elements(top)
 
 
 def lower(architecture: Architecture, logic: Logic) -> Signal:
