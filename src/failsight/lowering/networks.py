@@ -27,7 +27,7 @@ def lower(formula: Formula, logic: Logic) -> Signal:
 
     routes = _Routes(logic.circuit, order)
     for link in links:
-        for start, end in (link[:2], link[1::-1])[: 1 + link.both_ways]:
+        for start, end in link.directions():
             # No path needs to re-enter the source or leave the destination.
             if end != source and start != destination:
                 routes.join(start, end, works(link.member))

@@ -59,7 +59,7 @@ def failed_states(signal: Signal, circuit: Circuit) -> Mapping[str, int]:
     return signal.states or {DETECTED: signal.detected, UNDETECTED: undetected(signal, circuit)}
 
 
-def in_states(signal: Signal, cell: Cell, circuit: Circuit) -> int:
+def _in_states(signal: Signal, cell: Cell, circuit: Circuit) -> int:
     """True while `signal` is in one of the states. Its own names come before the common ones."""
     common = {SOUND: -signal.failed, FAILED: signal.failed, ANY: TRUE}
     common |= {DETECTED: signal.detected, UNDETECTED: undetected(signal, circuit)}
@@ -69,7 +69,7 @@ def in_states(signal: Signal, cell: Cell, circuit: Circuit) -> int:
 
 def lower_state(formula: Formula, logic: Logic) -> Signal:
     assert isinstance(formula.detail, InState)
-    return Signal(in_states(logic.signal(formula.detail.of), formula.detail.state, logic.circuit))
+    return Signal(_in_states(logic.signal(formula.detail.of), formula.detail.state, logic.circuit))
 
 
 def lower_table(formula: Formula, logic: Logic) -> Signal:
@@ -81,7 +81,7 @@ def lower_table(formula: Formula, logic: Logic) -> Signal:
     deciding: dict[Cell | None, list[int]] = {}
     undecided = TRUE
     for *cells, output in table.table:
-        matches = circuit.all_of(in_states(each, cell, circuit) for each, cell in zip(inputs, cells, strict=True))
+        matches = circuit.all_of(_in_states(each, cell, circuit) for each, cell in zip(inputs, cells, strict=True))
         deciding.setdefault(output, []).append(circuit.all_of((undecided, matches)))
         undecided = circuit.all_of((undecided, -matches))
     deciding.setdefault(table.otherwise, []).append(undecided)

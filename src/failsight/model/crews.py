@@ -44,11 +44,12 @@ class Crew(Element):
         component = checker.model.named[name]
         if not isinstance(component, Component) or component.has_detection or component.test_interval is not None:
             return "has tests or diagnostics, but a crew needs failures that show at once"
-        if component.rate is None or not component.given("repair_time", "repair_rate"):
+        if component.rate is None or not component.is_repaired:
             return "needs a rate, and a repair_time or repair_rate"
-        for other in checker.model.couplings[name]:
-            if isinstance(other, Crew) and other is checker.model.couplings[name][0] is not self:
-                return f"is already repaired by crew {other.name!r}"
+        binders = checker.model.couplings[name]
+        if isinstance(binders[0], Crew) and binders[0] is not self:
+            return f"is already repaired by crew {binders[0].name!r}"
+        for other in binders:
             if not isinstance(other, Crew):
                 advice = _WAY_OUT.get(other.section, "")
                 return f"is also bound by {other.noun} {other.name!r}, which cannot be combined with a crew{advice}"

@@ -97,7 +97,6 @@ PositiveRate = Annotated[Expression, RATE._replace(above_low=True)]
 Duration = Annotated[Expression, PERIOD._replace(above_low=False)]
 Period = Annotated[Expression, PERIOD]
 """A time above zero."""
-Number = Annotated[Expression, Kind("a plain number", "2.5", 0, low=-math.inf)]
 Amount = Annotated[Expression, Kind("a plain number", "2.5", 0)]
 """Zero or more: a cost or a factor."""
 Positive = Annotated[Expression, Kind("a plain number", "2.5", 0, above_low=True)]

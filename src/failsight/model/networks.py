@@ -21,6 +21,10 @@ class Link(NamedTuple):
     member: str | None
     both_ways: bool
 
+    def directions(self) -> list[tuple[str, str]]:
+        forward, back = (self.start, self.end), (self.end, self.start)
+        return [forward, back] if self.both_ways else [forward]
+
 
 class Network(Structure):
     network: tuple[Row, ...]
@@ -44,9 +48,8 @@ class Network(Structure):
         """The nodes that the source reaches while nothing is failed, nearest first."""
         onward: dict[str, list[str]] = {}
         for link in self.links():
-            onward.setdefault(link.start, []).append(link.end)
-            if link.both_ways:
-                onward.setdefault(link.end, []).append(link.start)
+            for start, end in link.directions():
+                onward.setdefault(start, []).append(end)
         order, reached = [self.between[0]], {self.between[0]: None}
         for node in order:
             fresh = dict.fromkeys(each for each in onward.get(node, ()) if each not in reached)

@@ -31,6 +31,15 @@ USUAL_CALIBRATION = {path: dict(zip(("W3", "W2", "W1"), row, strict=True)) for p
 CostRate = Annotated[Expression, Kind("a cost per time", "5000/h or 2e4/yr", -1, above_low=True)]
 
 
+# Each key, with the one without which it means nothing.
+_NEEDS = {
+    "factors": "tolerable_rate",
+    "calibration": "hazards",
+    "tolerable_cost": "downtime_cost",
+    "downtime_cost": "tolerable_cost",
+}
+
+
 class Target(Element):
     """In expressions, its name stands for its tolerable hazard rate or its availability."""
 
@@ -48,8 +57,7 @@ class Target(Element):
 
     def check(self, checker: "Checker") -> None:
         checker.one_of(self, "tolerable_rate", "hazards", "downtime_cost")
-        pairs = [("factors", "tolerable_rate"), ("calibration", "hazards"), ("tolerable_cost", "downtime_cost")]
-        for key, needed in (*pairs, pairs[-1][::-1]):
+        for key, needed in _NEEDS.items():
             if self.given(key) and not self.given(needed):
                 checker.error(self, key, f"{key} needs {needed} beside it")
         for key in self.given("hazards", "calibration"):

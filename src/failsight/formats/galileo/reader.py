@@ -100,7 +100,8 @@ class _Reader:
                 self._statement(tokens)
             except ModelError as error:
                 self._reading.errors += error.problems
-                self._reading.unreadable.update(token.text for token in tokens[: 1 + _is_keyword(tokens[0], "param")])
+                naming = tokens[1:2] if _is_keyword(tokens[0], "param") else tokens[:1]
+                self._reading.unreadable.update(token.text for token in naming)
                 if len(self._reading.errors) >= MAX_ERRORS:
                     raise refusal(self._at(tokens[0]), f"reading stopped after {MAX_ERRORS} errors") from None
         self._add_elements(has_spares=bool(spare_gates))
@@ -246,7 +247,7 @@ class _Reader:
         if kind.startswith("pdep"):
             if not kind.startswith("pdep="):
                 raise self._fault(name, f"dependency {name.text!r} needs its probability, as in pdep=0.3")
-            keys["probability"] = self._quantity(name, "pdep", tokens[1].text.removeprefix(tokens[1].text[:5]))
+            keys["probability"] = self._quantity(name, "pdep", tokens[1].text.partition("=")[2])
         return Dependency(name=name.text, source=self._at(name), **keys)
 
     def _quantity(self, name: _Token, key: str, text: str) -> Expression:

@@ -66,8 +66,8 @@ class Decoder:
         if given is None:
             given = {}
         if not isinstance(given, dict):
-            raise self.fault(node, f"expected a mapping with keys such as {listing(list(keys_as_written(kind)), 4)}")
-        fields = keys_as_written(kind)
+            raise self.fault(node, f"expected a mapping with keys such as {listing(list(_keys_as_written(kind)), 4)}")
+        fields = _keys_as_written(kind)
         problems = list(self.unknown_keys(given, fields))
         values, lines = dict(fixed), dict[str, int]()
         for key in filter(fields.__contains__, given):
@@ -206,7 +206,7 @@ _OPERATORS = {section: operators_of(section) for section in ("gates", "blocks", 
 _KEYS_AS_WRITTEN: dict[type[Spec], dict[str, str]] = {}
 
 
-def keys_as_written(kind: type[Spec]) -> dict[str, str]:
+def _keys_as_written(kind: type[Spec]) -> dict[str, str]:
     """Each key, with the field that holds it."""
     if kind not in _KEYS_AS_WRITTEN:
         _KEYS_AS_WRITTEN[kind] = {field.rstrip("_"): field for field in keys_of(kind)}
@@ -221,7 +221,7 @@ def _is_short(kind: type[Spec], given: object) -> bool:
     takes_mapping = any(
         part.form in ("map", "spec") for part in (shape, *(shape.parts if shape.form == "either" else ()))
     )
-    return takes_mapping and given.keys().isdisjoint(keys_as_written(kind))
+    return takes_mapping and given.keys().isdisjoint(_keys_as_written(kind))
 
 
 def _lines(field: str, node: Node) -> Iterator[tuple[str, int]]:
@@ -259,7 +259,7 @@ def _scalar(shape: Shape, text: str) -> str | float | Expression | None:
 def _unknown_count(shape: Shape, keys: Iterable[str]) -> float:
     if shape.form == "map":
         return 0.5
-    known = {*OPERATORS, "of"} if shape.detail is Formula else set(keys_as_written(shape.detail))
+    known = {*OPERATORS, "of"} if shape.detail is Formula else set(_keys_as_written(shape.detail))
     return len(set(keys) - known)
 
 

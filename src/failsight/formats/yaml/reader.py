@@ -22,10 +22,7 @@ HEADER = {
 
 
 def read(path: str, reading: Reading) -> None:
-    read_document(parse_yaml(reading.text(path), path, reading.errors), path, reading)
-
-
-def read_document(document: Node, path: str, reading: Reading) -> None:
+    document = parse_yaml(reading.text(path), path, reading.errors)
     decoder = Decoder(path)
     given = document.value
     if not isinstance(given, dict):

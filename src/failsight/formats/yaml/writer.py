@@ -15,6 +15,8 @@ from failsight.model.sections import LISTED, SECTIONS
 from failsight.model.shapes import keys_of
 
 _WIDTH = 100
+_PLACES = {"of": -1, "label": 1}
+"""The keys that are written first and last."""
 # Text that other YAML tools would take for something else.
 _NEEDS_QUOTES = re.compile(r"|~|null|true|false|<<|[-+.]?[0-9][-+.0-9a-fox_]*|[-+]?\.(inf|nan)", re.IGNORECASE)
 
@@ -54,7 +56,7 @@ def plain(value: object) -> Any:
 
 def _spec(spec: Spec) -> Any:
     kind = type(spec)
-    fields = sorted(keys_of(kind), key=lambda field: (field == "label") - (field == "of"))
+    fields = sorted(keys_of(kind), key=lambda field: _PLACES.get(field, 0))
     stated = [field for field in fields if getattr(spec, field) not in (None, getattr(kind, field, None))]
     keys = {field.rstrip("_"): plain(getattr(spec, field)) for field in stated}
     if stated == [kind.shorthand] and not isinstance(only := next(iter(keys.values())), dict):

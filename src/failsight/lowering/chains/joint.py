@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -226,8 +226,7 @@ class Joint:
         initial = [*single.initial, *[0.0] * (count - 1)]
         self._parts.append(Part(initial, moves, jobs=range(count + 1)))
         first, last = (self._events[indices[end]].name for end in (0, -1))
-        members = first if count == 1 else f"of_{first}_to_{last}"
-        self.words.append(lambda failed: "" if not failed else f"{failed}_" * (count > 1) + f"{members}_failed")
+        self.words.append(partial(_counted_word, first, last, count))
         for place, index in enumerate(indices):
             self._literals[self._old.variables[index]] = self._variable(
                 len(self._parts) - 1, range(place + 1, count + 1)
@@ -256,6 +255,12 @@ def _check_rates(event: BasicEvent, found: Sequence[Local]) -> None:
     if not all(move.rate <= MAX_RATE for local in found for move in local.part.moves):
         message = f"{event.name!r} has a rate above {MAX_RATE:g} per hour, the limit for a Markov chain"
         raise refusal(event.source, message)
+
+
+def _counted_word(first: str, last: str, count: int, failed: int) -> str:
+    if not failed:
+        return ""
+    return f"{first}_failed" if count == 1 else f"{failed}_of_{first}_to_{last}_failed"
 
 
 def _counted_moves(single: Part, count: int, crewed: bool) -> Iterator[Move]:

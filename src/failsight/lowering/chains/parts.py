@@ -173,7 +173,8 @@ def _explored(
         for rule, found in zip(rules, rows, strict=True):
             for target, weight in rule(state):
                 if weight > 0 and target != state:
-                    states += [] if target in states else [target]
+                    if target not in states:
+                        states.append(target)
                     found.append(Move(source, states.index(target), weight))
     periodic = [Jump(every, first, *columns(found)) for (every, first, _), found in zip(jumps, rows[1:], strict=True)]
     return Part([initial.get(state, 0.0) for state in states], rows[0], periodic), states

@@ -16,10 +16,15 @@ from failsight.model.values import Values
 
 def lower(standby: Standby, logic: Logic) -> Signal:
     group = _group(standby, logic.values)
-    spares = sum(kind.number for kind in group.kinds) - group.needs
+    return chain_event(standby, logic, lambda: _law(standby, group, logic.lowered.budget), _least_faults(group))
+
+
+def _least_faults(group: Group) -> int:
+    if group.common_rate:
+        return 1
+    units_lost = sum(kind.number for kind in group.kinds) - group.needs + 1
     # A switch that fails on demand is a second fault.
-    faults = 1 if group.common_rate else min(spares + 1, 2) if group.switch_failure else spares + 1
-    return chain_event(standby, logic, lambda: _law(standby, group, logic.lowered.budget), faults)
+    return min(units_lost, 2) if group.switch_failure else units_lost
 
 
 def _law(standby: Standby, group: Group, budget: Budget) -> ChainLaw:

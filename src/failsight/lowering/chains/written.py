@@ -1,12 +1,10 @@
 """Lowers a chain that is written state by state to one event."""
 
-from typing import Any
-
 from failsight.engines.budget import Budget
 from failsight.engines.markov.chain import Chain, Jump, columns, require_states
 from failsight.lowering.chains.events import chain_event
 from failsight.lowering.laws.chain import ChainLaw, size_advice, with_jumps
-from failsight.lowering.laws.lives import Exponential, life_law
+from failsight.lowering.laws.lives import Exponential, LifeLaw, life_law
 from failsight.lowering.logic import Logic, Signal
 from failsight.model import chains
 from failsight.model.expression import Expression
@@ -35,25 +33,33 @@ def _law(element: chains.Chain, values: Values, budget: Budget) -> ChainLaw:
             initial[states[name]] = values.number(chance)
     failed = set(element.down)
     down = bytes(name in failed for name in states)
-    rows = [(states[source], states[target], _clock(each, values)) for source, target, each in element.transitions]
+    rows = [(states[source], states[target], each) for source, target, each in element.transitions]
     if element.is_semi_markov:
-        law = _semi_markov_law(element, rows, initial, down, budget)
+        clocks = [(source, target, _clock(each, values)) for source, target, each in rows]
+        law = _semi_markov_law(element, clocks, initial, down, budget)
     else:
-        moves = columns([(source, target, clock.rate) for source, target, clock in rows])
+        moves = columns([(source, target, _rate(each, values)) for source, target, each in rows])
         chain = Chain(len(states), *moves, initial=initial, down=down, budget=budget)
         law = ChainLaw(with_jumps(chain, [_jump(each, element, values) for each in element.periodic or ()]))
     law.name_of = list(states).__getitem__
     return law
 
 
-def _clock(given: Expression | chains.Clock, values: Values) -> Any:
+def _rate(given: Expression | chains.Clock, values: Values) -> float:
+    rate = given if isinstance(given, Expression) else given.rate
+    assert rate is not None
+    return values.number(rate)
+
+
+def _clock(given: Expression | chains.Clock, values: Values) -> LifeLaw | float:
     """A fixed delay as a number, and anything else as a life."""
     if isinstance(given, Expression):
         return Exponential(values.number(given))
     if given.fixed is not None:
         return values.number(given.fixed)
     life = life_law(given, values)
-    if life is not None and not is_plain(life.survival(1.0)):
+    assert life is not None
+    if not is_plain(life.survival(1.0)):
         raise ManyValuesError
     return life
 
@@ -68,13 +74,18 @@ def _jump(periodic: chains.Periodic, element: chains.Chain, values: Values) -> J
 
 
 def _semi_markov_law(
-    element: chains.Chain, rows: list[tuple[int, int, Any]], initial: list[float], down: bytes, budget: Budget
+    element: chains.Chain,
+    rows: list[tuple[int, int, LifeLaw | float]],
+    initial: list[float],
+    down: bytes,
+    budget: Budget,
 ) -> ChainLaw:
+    from failsight.engines.markov.semi_markov.chain import SemiMarkovChain
     from failsight.engines.markov.semi_markov.stay import TieError
     from failsight.lowering.laws.semi_markov import SemiMarkovLaw
 
     try:
-        return SemiMarkovLaw(rows, initial, down, budget)
+        return SemiMarkovLaw(SemiMarkovChain(len(down), rows, initial=initial, down=down, budget=budget))
     except TieError as tie:
         names = list(element.states)
         targets = listing([repr(names[target]) for target in tie.targets])

@@ -97,7 +97,9 @@ def _holders(
     def inputs(node: Hashable) -> Iterator[Hashable]:
         if isinstance(node, str):
             yield from (name for name in model.named[node].inputs() if not isinstance(model.named[name], HouseEvent))
-            yield from [(ties.find(node),)] if node in ties else ()
+            if node in ties:
+                # A tie is a node of its own. The tuple keeps it apart from the element that it is named after.
+                yield (ties.find(node),)
 
     first: dict[Hashable, int] = {}
     last: dict[Hashable, int] = {}

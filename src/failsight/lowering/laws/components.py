@@ -106,7 +106,7 @@ def _where(condition: Numbers, then: Pair, otherwise: Pair) -> Pair:
     return xp.where(condition, then[0], otherwise[0]), xp.where(condition, then[1], otherwise[1])
 
 
-def repair_rate_of(behaviour: Behaviour, values: Values) -> Numbers | None:
+def _repair_rate_of(behaviour: Behaviour, values: Values) -> Numbers | None:
     """The rate of an exponential repair, from whichever key gives it."""
     if behaviour.repair_time is not None:
         return 1 / values.numbers(behaviour.repair_time)
@@ -127,7 +127,7 @@ def component_law(behaviour: Behaviour, values: Values) -> Law | None:
     if behaviour.test_interval is not None:
         return _tested_law(behaviour, values)
     on_demand = values.numbers(behaviour.on_demand)
-    repair_rate = repair_rate_of(behaviour, values)
+    repair_rate = _repair_rate_of(behaviour, values)
     if repair_rate is not None and maths(repair_rate).any(repair_rate > 0):
         return Monitored(values.numbers(behaviour.rate), repair_rate, on_demand)
     return life if behaviour.on_demand is None else InSeries(life, Constant(on_demand))

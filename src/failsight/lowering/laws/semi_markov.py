@@ -7,10 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from failsight.engines.budget import Budget
 from failsight.engines.markov.chain import Point
 from failsight.engines.markov.semi_markov.chain import SemiMarkovChain
-from failsight.engines.markov.semi_markov.stay import Clock
 from failsight.engines.markov.simulation import Quantile, Walk
 from failsight.lowering.laws.chain import ChainLaw
 from failsight.model.maths import Numbers, is_plain
@@ -27,12 +25,9 @@ class SemiMarkovLaw(ChainLaw):
     restored = True
     settling = math.inf
 
-    def __init__(
-        self, clocks: Sequence[tuple[int, int, Clock]], initial: Sequence[float], down: bytes, budget: Budget
-    ) -> None:
-        self.clocks = clocks
-        self._course = SemiMarkovChain(len(down), clocks, initial=initial, down=down, budget=budget)
-        super().__init__(self._course.long_run)
+    def __init__(self, course: SemiMarkovChain) -> None:
+        self._course, self.clocks = course, course.transitions
+        super().__init__(course.long_run)
 
     @property
     def is_periodic(self) -> bool:
@@ -54,8 +49,10 @@ class SemiMarkovLaw(ChainLaw):
 
     @cached_property
     def _reversed(self) -> ChainLaw:
-        up = bytes(not flag for flag in self.chain.down)
-        return SemiMarkovLaw(self.clocks, self.chain.initial, up, self.chain.budget)
+        course = self._course
+        up = [not flag for flag in course.down]
+        swapped = SemiMarkovChain(len(up), self.clocks, initial=course.initial, down=up, budget=course.budget)
+        return SemiMarkovLaw(swapped)
 
     def jumps(self, horizon: float) -> Sequence[float]:
         return list(self._course.jump_times(horizon))
@@ -64,9 +61,7 @@ class SemiMarkovLaw(ChainLaw):
         return None
 
     def first_passage(self) -> ChainLaw:
-        chain = self.chain
-        kept = [each for each in self.clocks if not chain.down[each[0]]]
-        return SemiMarkovLaw(kept, chain.initial, chain.down, chain.budget) if self.recovers else self
+        return SemiMarkovLaw(self._course.first_passage()) if self.recovers else self
 
     def distributions(self, times: Sequence[float]) -> Any:
         return self._course.course(times).states.values

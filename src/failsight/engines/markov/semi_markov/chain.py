@@ -59,12 +59,12 @@ class SemiMarkovChain:
         down: Iterable[object] | None = None,
         budget: Budget | None = None,
     ) -> None:
-        self._transitions = list(transitions)
+        self.transitions = list(transitions)
         self.initial = list(initial if isinstance(initial, Iterable) else unit(size, initial))
         self.down = [False] * size if down is None else [bool(flag) for flag in down]
         self.budget = budget or Budget()
         exits: list[list[tuple[int, Clock]]] = [[] for _ in range(size)]
-        for source, target, clock in self._transitions:
+        for source, target, clock in self.transitions:
             exits[source].append((target, clock))
         self._stays = [Stay(state, each) for state, each in enumerate(exits)]
         self._grids: dict[float, Grid] = {}
@@ -87,7 +87,7 @@ class SemiMarkovChain:
 
     def first_passage(self) -> SemiMarkovChain:
         """The chain that stays down once it is down: its course is the unreliability, reliability and density."""
-        kept = [transition for transition in self._transitions if not self.down[transition[0]]]
+        kept = [transition for transition in self.transitions if not self.down[transition[0]]]
         return SemiMarkovChain(len(self.down), kept, initial=self.initial, down=self.down, budget=self.budget)
 
     def jump_times(self, horizon: float) -> Array:
