@@ -147,7 +147,7 @@ def test_warnings(text, warning):
         ('"G" or "A"\nH or "B";', "a semicolon is missing"),
         ('"G" or "A"', "a semicolon is missing"),
         ('"G" pnad "A";', "unknown type 'pnad'; did you mean 'pand'?"),
-        ('"G" 2of3 "A" "B";', "is a 2of3 gate, but has 2 inputs"),
+        ('"G" 2of3 "A" "B";', "is 2of3, but has 2 inputs"),
         ('"G" vot3 "A" "B";', "must be from 1 to its 2 inputs"),
         ('"G" or "Z";', "'Z' is not defined"),
         ('"G" or "G";', "cycle"),

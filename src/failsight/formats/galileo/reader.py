@@ -200,7 +200,7 @@ class _Reader:
             if vote[3] and int(vote[3]) != len(tokens) - 2:
                 raise self._fault(
                     name,
-                    f"{name.text!r} is a {kind} gate, but has {len(tokens) - 2} inputs; mend that, or write vot{count}",
+                    f"{name.text!r} is {kind}, but has {len(tokens) - 2} inputs; mend that, or write vot{count}",
                 )
             if count == 0:
                 # Storm looks at a vote only when an input fails.
