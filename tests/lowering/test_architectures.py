@@ -3,9 +3,9 @@ import json
 import random
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
-from lxml import etree
 
 import failsight.examples
 from failsight.analysis.conversion import convert
@@ -327,7 +327,7 @@ def test_an_uncertain_mode_stays_one_draw_for_all_units(tmp_path):
 def test_scram_agrees_on_the_exported_tree(path, tmp_path):
     convert(read_files([str(path)]), str(tmp_path / "tree.xml"))
     command = ["scram", "--probability", "true", "--limit-order", "1", "--mission-time", "10000", tmp_path / "tree.xml"]
-    report = etree.fromstring(subprocess.run(command, capture_output=True, check=True, timeout=60).stdout)
+    report = ElementTree.fromstring(subprocess.run(command, capture_output=True, check=True, timeout=60).stdout)
     theirs = {each.get("name"): float(each.get("probability")) for each in report.iter("sum-of-products")}
     ours = results_of(path, only="probability", time=10_000)
     assert theirs == {name: close(result.probability, 1e-5) for name, result in ours.items()}
