@@ -39,13 +39,14 @@ def test_lines_fit_and_no_number_is_broken(width, monkeypatch):
 
 def test_details_are_shown_on_request(monkeypatch):
     details = ("Rare-event sum", "Up again within", "Sensitivity", "Monotone")
-    text = printed(outcome_of(REPAIRED), monkeypatch, 120)
+    assert all(each in printed(outcome_of(REPAIRED), monkeypatch, 120) for each in details)
+    text = printed(outcome_of(REPAIRED, top=["top", "a"]), monkeypatch, 120)
     assert not any(each in text for each in details)
     assert all(each in text for each in ("Mean probability (PFDavg)", "Fussell-Vesely", "More figures: "))
-    text = printed(outcome_of(REPAIRED, only="probability,cut-sets,importance,curve"), monkeypatch, 120)
+    text = printed(outcome_of(REPAIRED, top=["top", "a"], only="all"), monkeypatch, 120)
     assert all(each in text for each in details)
     assert "More figures" not in text
-    assert "Up again within 2 h" in printed(outcome_of(REPAIRED, repair_within="2h"), monkeypatch)
+    assert "Up again within 2 h" in printed(outcome_of(REPAIRED, top=["top", "a"], repair_within="2h"), monkeypatch)
     assert "Importance (10 of 36)" in printed(trains_outcome(), monkeypatch)
 
 

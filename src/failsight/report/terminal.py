@@ -55,7 +55,7 @@ def _lines(outcome: Outcome, width: int) -> Iterator[Line]:
         items = view(result)
         if in_full:
             items = [*map(_longer, items)]
-        else:
+        elif len(outcome.results) > 1:
             # A plant's many fault trees must not bury the results that they serve.
             kept = items[:1] if is_crowded and result.kind == "fault_tree" else items
             is_shortened |= len(kept) < len(items) or any(map(_has_details, kept))
