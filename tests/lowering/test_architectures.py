@@ -287,6 +287,49 @@ def test_shared_signals_get_their_variables_before_the_trains_that_read_them(in_
     assert [event.name for event in lowered.events][-4:] == ["V.fails", "O1.fails", "O2.fails", "O3.fails"]
 
 
+def three_trains(links, relayed=False):
+    """Two signals, each voted on in every train. If `relayed`, the votes read copies made on their own processor."""
+    functions = {"trip": {"vote": 2, "of": [f"demand{train}" for train in "ABC"], "runs_on": "V"}}
+    for train, signal in itertools.product("ABC", "01"):
+        host, inputs = f"P{train}", [f"in{other}{signal}" for other in "ABC"]
+        functions[f"in{train}{signal}"] = {"runs_on": f"S{train}{signal}"}
+        if relayed:
+            functions |= {f"{each}{train}": {"of": each, "runs_on": host} for each in inputs}
+            inputs = [f"{each}{train}" for each in inputs]
+        functions[f"vote{train}{signal}"] = {"vote": 2, "of": inputs, "runs_on": host}
+        functions[f"demand{train}"] = {"or": [f"vote{train}0", f"vote{train}1"], "runs_on": host}
+        links = [*links, [f"S{train}{signal}", host, "V"]]
+    types = {"unit": {"modes": {"fails": {"probability": 0.1}}}}
+    types["voter"] = {**types["unit"], "routable": False}
+    hardware = {unit: "voter" if unit == "V" else "unit" for row in links for unit in row}
+    plant = {"hardware": hardware, "links": links, "functions": functions, "output": "trip", "failure": "masking"}
+    return {"types": types, "architectures": {"plant": plant}}
+
+
+def units_in_order(tmp_path, design):
+    (tmp_path / "plant.yaml").write_text(json.dumps(design))
+    lowered = top_of(Run(read_files([str(tmp_path / "plant.yaml")]), Options()), "plant").solution.lowered
+    return [event.name.removesuffix(".fails") for event in lowered.events]
+
+
+@pytest.mark.parametrize("relayed", [False, True])
+def test_the_links_of_all_pairs_come_before_the_signals_that_cross_them(tmp_path, relayed):
+    links = [[f"P{one}", f"L{one}{other}", f"P{other}"] for one, other in itertools.combinations("ABC", 2)]
+    order = units_in_order(tmp_path, three_trains(links, relayed))
+    assert set(order[:6]) == {"PA", "PB", "PC", "LAB", "LAC", "LBC"}
+    assert order[6:] == ["SA0", "SB0", "SC0", "SA1", "SB1", "SC1", "V"]
+
+
+def test_a_unit_that_receives_for_one_train_comes_after_the_signals(tmp_path):
+    links = [[f"P{one}", f"R{other}", f"P{other}"] for one, other in itertools.permutations("ABC", 2)]
+    design = three_trains(links)
+    design["architectures"]["plant"]["routes"] = [
+        [f"S{first[1]}{signal}", first, *rest] for first, *rest in links for signal in "01"
+    ]
+    order = units_in_order(tmp_path, design)
+    assert order[3:9] == ["SA0", "SB0", "SC0", "SA1", "SB1", "SC1"]
+
+
 def test_like_events_are_ranked_in_the_order_of_the_trains():
     ranked = results_of(EXAMPLE, only="importance")["fails_to_trip"].importance
     assert list(ranked)[:3] == [f"PT_{train}.fails undetected" for train in "ABC"]

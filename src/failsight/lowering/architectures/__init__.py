@@ -25,7 +25,9 @@ def _with_parts(model: Definitions, architecture: Architecture, tree: Tree) -> D
 
 def as_gates(model: Definitions, architecture: Architecture, tree: Tree) -> Definitions:
     """`model` with the tree in the architecture's place, which opens it to every analysis that a written one is."""
-    top = OrderedGate(lowered_first=lowered_first(tree), source=tree.top.source, **dict(tree.top.entries()))
+    top = OrderedGate(
+        lowered_first=lowered_first(architecture, tree), source=tree.top.source, **dict(tree.top.entries())
+    )
     return _with_parts(model, architecture, tree).with_elements(top)
 
 
@@ -34,7 +36,7 @@ def lower(architecture: Architecture, logic: Logic) -> Signal:
     if key not in cache:
         cache[key] = generate(architecture, logic.model, logic.lowered.warn)
     logic.model = _with_parts(logic.model, architecture, cache[key])
-    for name in lowered_first(cache[key]):
+    for name in lowered_first(architecture, cache[key]):
         logic.signal(name)
         logic.lowered.ordered = True
     return lower_gate(cache[key].top, logic)

@@ -1,32 +1,75 @@
 """An order of a generated tree's variables that keeps its decision diagram small."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from typing import NamedTuple
 
 from failsight.lowering.architectures.tree import Tree
+from failsight.model.architectures import Architecture
 from failsight.model.graph import inputs_first
 from failsight.model.logic import Gate
 
 
-def lowered_first(tree: Tree) -> tuple[str, ...]:
-    """What fails the signals that several trains read, vote by vote. All that belongs to one train comes after.
+class _Arrival(NamedTuple):
+    """One input of a vote."""
+
+    origin: str
+    """The source or vote that the signal comes from, through any functions that only pass it on."""
+    unit: str
+    causes: list[str]
+    """What fails it, apart from what fails all inputs of the vote."""
+
+
+def lowered_first(architecture: Architecture, tree: Tree) -> tuple[str, ...]:
+    """What fails the signals that several trains read, signal by signal. All that belongs to one train comes after.
 
     A plain walk would finish one train first, and the diagram would carry that train's state past every sensor.
     """
-    votes = _shared_votes(tree)
+    votes = list(_votes(architecture, tree))
+    readers = Counter(arrival.origin for vote in votes for arrival in vote)
+    votes = [vote for vote in votes if any(readers[arrival.origin] > 1 for arrival in vote)]
+    receivers = _receivers(votes)
+    on_the_way: dict[str, list[str]] = defaultdict(list)
+    for vote in votes:
+        for arrival in vote:
+            on_the_way[arrival.origin] += [cause for cause in arrival.causes if cause not in receivers]
     # A card comes before its sensors, so that only their joint effect is carried on.
-    uses = Counter(cause for causes in votes for cause in causes)
-    return tuple(dict.fromkeys(cause for causes in votes for cause in sorted(causes, key=lambda each: -uses[each])))
+    uses = Counter(cause for causes in on_the_way.values() for cause in causes)
+    order: list[str] = []
+    for vote in votes:
+        causes = [cause for arrival in vote for cause in on_the_way.pop(arrival.origin, ())]
+        order += sorted(causes, key=lambda cause: -uses[cause])
+    return tuple(dict.fromkeys(order))
 
 
-def _shared_votes(tree: Tree) -> list[list[str]]:
-    """For each vote on a signal that another vote reads too, the causes that fail some of its inputs but not all."""
+def _votes(architecture: Architecture, tree: Tree) -> Iterator[list[_Arrival]]:
+    functions = architecture.functions
+    origins: dict[str | None, str] = {}
+    for name in inputs_first([architecture.output], lambda name: functions[name].inputs):
+        feeders = functions[name].inputs
+        origins[name] = origins[feeders[0]] if len(feeders) == 1 else name
     inputs = {each.name: each.formula.names() if isinstance(each, Gate) else [] for each in tree.elements}
-    walk = inputs_first([tree.top.name], inputs.__getitem__)
-    votes = [inputs[name] for name in walk if tree.traces[name].rule == "vote"]
-    readers = Counter(tree.traces[signal].function for signals in votes for signal in signals)
-    found = []
-    for signals in votes:
-        if any(readers[tree.traces[signal].function] > 1 for signal in signals):
+    for name in inputs_first([tree.top.name], inputs.__getitem__):
+        if tree.traces[name].rule == "vote":
+            signals = inputs[name]
             common = set(inputs[signals[0]]).intersection(*(inputs[signal] for signal in signals[1:]))
-            found.append([cause for signal in signals for cause in inputs[signal] if cause not in common])
-    return found
+            yield [
+                _Arrival(
+                    origins[tree.traces[signal].function],
+                    tree.traces[name].unit,
+                    [cause for cause in inputs[signal] if cause not in common],
+                )
+                for signal in signals
+            ]
+
+
+def _receivers(votes: list[list[_Arrival]]) -> set[str]:
+    """What fails several inputs of a vote, but no signal for more than one unit. It belongs to the train that reads."""
+    units: dict[tuple[str, str], str] = {}
+    several, shared = set[str](), set[str]()
+    for vote in votes:
+        hits = Counter(cause for arrival in vote for cause in arrival.causes)
+        several.update(cause for cause, count in hits.items() if count > 1)
+        for origin, unit, causes in vote:
+            shared.update(cause for cause in causes if units.setdefault((cause, origin), unit) != unit)
+    return several - shared
