@@ -34,14 +34,16 @@ def vote(count: int, inputs: Sequence[Signal], logic: str, threshold: str, circu
     common_detected, detected = _common_causes(detected, circuit)
     hidden = [circuit.all_of((one, -other)) for one, other in zip(failed, detected, strict=True)]
     none_left = circuit.any_of((common_detected, circuit.all_of(detected)))
-    if threshold == "kept":
+    # Each form leaves the case d = n to `none_left`, whose diagram is far smaller than that of all inputs failed.
+    if count == 1:
+        outvoted = circuit.any_of(hidden)
+    elif threshold == "kept":
         # u ≥ min(k, n − d) is u ≥ k, or no input sound.
         outvoted = circuit.any_of((circuit.at_least(count, hidden), circuit.all_of(failed)))
     else:
-        # u ≥ max(1, k − d) is u ≥ 1 and d + u ≥ k; or no input sound.
-        enough = circuit.all_of((circuit.any_of(hidden), circuit.at_least(count, failed)))
-        outvoted = circuit.any_of((enough, circuit.all_of(failed)))
-    return Signal(circuit.any_of((common_failed, common_detected, outvoted)), none_left)
+        # u ≥ max(1, k − d) is u ≥ 1 and d + u ≥ k.
+        outvoted = circuit.all_of((circuit.any_of(hidden), circuit.at_least(count, failed)))
+    return Signal(circuit.any_of((common_failed, none_left, outvoted)), none_left)
 
 
 def _common_causes(literals: list[int], circuit: Circuit) -> tuple[int, list[int]]:
