@@ -11,8 +11,6 @@ constexpr double kGrowth = 1.16;
 constexpr int kWindow = 100;
 constexpr int kMaxPasses = 6;
 constexpr int kRefinements = 3;
-// A wire with more ends than this passes almost everywhere, whatever the layout.
-constexpr size_t kMaxEnds = 256;
 
 using Order = std::vector<uint32_t>;
 

@@ -10,6 +10,9 @@
 
 namespace failsight::boolean {
 
+// Layouts leave out a wire with more ends than this, which is slow to follow and tends to pass almost everywhere.
+constexpr size_t kMaxEnds = 256;
+
 // The graph's variable gates in the best of `tries` layouts. A wire joins a gate to its users; with `gate_wires`,
 // another joins it to its inputs. Each `seed` gives other layouts.
 std::vector<uint32_t> arrange(const Graph& graph, bool gate_wires, unsigned tries, uint64_t seed, Effort& effort);

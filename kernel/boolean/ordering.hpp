@@ -13,6 +13,7 @@ struct Rule {
     HeavyFirst,
     SharedFirst,
     AsGiven,
+    ByHubs,  // Inputs that depend on the same hubs come together.
     // By the variables' numbers.
     Numbered,
     // Layouts with few wires past any point; see arrangement.hpp.
@@ -27,6 +28,9 @@ struct Rule {
   // Roughly the cost of applying it to a graph with so many inputs, in units of the work of building diagrams.
   uint64_t cost(size_t inputs) const { return (method < Arranged ? 10 : 40 + 20 * tries) * uint64_t{inputs}; }
 };
+
+// The gates that have too many users for a layout to heed, such as a supply to all channels; the most used first.
+std::vector<uint32_t> hubs(const Graph& graph);
 
 // The graph's variable gates, from the top of the diagram down.
 std::vector<uint32_t> order_variables(const Graph& graph, Rule rule, Effort& effort);

@@ -26,9 +26,12 @@ constexpr Rule kRules[] = {
 constexpr size_t kLeaders = 2;
 constexpr uint64_t kHandicap = 12;
 // An order that the caller suggests gets this multiple of a leader's work, up to a point. It often looks slow early on.
-constexpr uint64_t kFavour = 16, kMaxFavouredWork = 25'000'000;
+constexpr uint64_t kFavour = 16, kMaxFavouredWork = 64'000'000;
 // Less work than this is not worth a thread.
 constexpr uint64_t kSmallWork = 20'000;
+// Once the memory has run out, further orders are tried only until this much work is lost in all: some seconds.
+// A low limit on memory asks for a quick answer, and allows less.
+constexpr uint64_t kMaxLostWork = 100'000'000, kLostWorkPerByte = 2;
 
 struct Runner {
   explicit Runner(Rule given) : rule(given) {}
@@ -38,6 +41,7 @@ struct Runner {
   std::optional<Resource> failure;
   std::atomic<uint64_t> limit{0};
   size_t memory = 0;
+  uint64_t work = 0;  // Outlasts a failed attempt.
 };
 
 class Race {
@@ -45,6 +49,7 @@ class Race {
   Race(const Graph& graph, bool ordered, size_t memory, Effort& effort)
       : graph_(graph), memory_(memory), effort_(effort) {
     if (ordered) waiting_ = {{Rule::Numbered}, {Rule::Numbered, true}};
+    if (!hubs(graph).empty()) waiting_.push_back({Rule::ByHubs});
     waiting_.insert(waiting_.end(), std::begin(kRules), std::end(kRules));
   }
 
@@ -58,17 +63,35 @@ class Race {
       if (auto attempt = winner()) return attempt;
       const Resource failure = runners_[0]->failure.value_or(Resource::Nodes);
       rank();
-      // Other orders may still fit a limit on nodes, but trying each of them against the memory would take too long.
-      if (runners_.empty() && (waiting_.empty() || waiting_[0].tries > 1 || failure == Resource::Memory)) {
-        throw Exhausted(failure);
+      if (runners_.empty()) {
+        if (failure == Resource::Memory) return one_at_a_time();
+        if (waiting_.empty() || waiting_[0].tries > 1) throw Exhausted(failure);
+        admit();
       }
-      if (runners_.empty()) admit();
       allowed += allowed / 2;
       while (!waiting_.empty() && waiting_[0].cost(graph_.input_count()) <= allowed && 4 * held() < memory_) admit();
     }
   }
 
  private:
+  // An order that was crowded out of the memory, or never let in, may fit when it has all of it. Without this, a higher
+  // limit could fail where a lower one had happened to leave the right order running.
+  std::unique_ptr<Attempt> one_at_a_time() {
+    waiting_.insert(waiting_.begin(), crowded_out_.rbegin(), crowded_out_.rend());
+    const uint64_t most = std::min(kMaxLostWork, kLostWorkPerByte * memory_);
+    for (const Rule rule : waiting_) {
+      lost_ += rule.cost(graph_.input_count());
+      if (lost_ >= most) break;
+      Runner runner(rule);
+      runner.limit = most - lost_;
+      runner.memory = memory_;
+      advance(runner);
+      if (runner.attempt && runner.attempt->done()) return std::move(runner.attempt);
+      lost_ += runner.work;
+    }
+    throw Exhausted(Resource::Memory);
+  }
+
   void admit() {
     runners_.push_back(std::make_unique<Runner>(waiting_[0]));
     waiting_.erase(waiting_.begin());
@@ -94,9 +117,8 @@ class Race {
       if (runner.rule.method == Rule::Numbered && !runner.rule.reversed) {
         limit = std::max(limit, std::min(kFavour * allowed, kMaxFavouredWork));
       }
-      const uint64_t done = runner.attempt ? runner.attempt->bdd.work() : 0;
       runner.limit = limit;
-      total += claims.emplace_back(static_cast<double>(limit - std::min(done, limit) + allowed / 64));
+      total += claims.emplace_back(static_cast<double>(limit - std::min(runner.work, limit) + allowed / 64));
     }
     const auto free = static_cast<double>(memory_ - std::min(memory_, held()));
     for (size_t place = 0; place < runners_.size(); ++place) {
@@ -114,13 +136,13 @@ class Race {
       runner.attempt->run(runner.limit, runner.memory);
     } catch (const Exhausted& exhausted) {
       runner.failure = exhausted.resource;
-      return runner.attempt.reset();
     }
+    if (runner.attempt) runner.work = runner.attempt->bdd.work();
+    if (runner.failure) return runner.attempt.reset();
     if (!runner.attempt->done()) return;
     // Those who have done more work than this one can no longer win.
-    const uint64_t work = runner.attempt->bdd.work();
     for (const auto& other : runners_) {
-      for (uint64_t old = other->limit; work < old && !other->limit.compare_exchange_weak(old, work);) {
+      for (uint64_t old = other->limit; runner.work < old && !other->limit.compare_exchange_weak(old, runner.work);) {
       }
     }
   }
@@ -134,22 +156,32 @@ class Race {
     return best;
   }
 
+  void drop(size_t place) {
+    const Runner& runner = *runners_[place];
+    const bool shared = !runner.failure || (runner.failure == Resource::Memory && runner.memory < memory_);
+    if (shared) crowded_out_.push_back(runner.rule);
+    lost_ += runner.work;
+    runners_.erase(runners_.begin() + place);
+  }
+
   // Being ahead is not transitive, as each pair is compared at its own amount of work, so this is no std::sort.
   void rank() {
-    runners_.erase(std::remove_if(runners_.begin(), runners_.end(), [](const auto& runner) { return runner->failure; }),
-                   runners_.end());
+    for (size_t place = runners_.size(); place-- > 0;) {
+      if (runners_[place]->failure) drop(place);
+    }
     for (size_t place = 0; place < runners_.size(); ++place) {
       for (size_t other = place + 1; other < runners_.size(); ++other) {
         if (runners_[other]->attempt->ahead_of(*runners_[place]->attempt)) std::swap(runners_[place], runners_[other]);
       }
     }
-    while (runners_.size() > 1 && 3 * held() > memory_) runners_.pop_back();
+    while (runners_.size() > 1 && 3 * held() > memory_) drop(runners_.size() - 1);
   }
 
   const Graph& graph_;
   const size_t memory_;
   Effort& effort_;
-  std::vector<Rule> waiting_;
+  std::vector<Rule> waiting_, crowded_out_;
+  uint64_t lost_ = 0;  // The work of the orders that have been given up.
   std::vector<std::unique_ptr<Runner>> runners_;
 };
 

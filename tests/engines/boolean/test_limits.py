@@ -78,6 +78,19 @@ def test_gates_of_100000_inputs():
     assert diagram.cut_sets(1).by_order == {2: math.comb(LARGE, 2)}
 
 
+def test_a_wide_gate_whose_terms_share_a_few_events_takes_few_nodes():
+    rng = random.Random(0)
+    circuit = Circuit()
+    supplies = [circuit.variable() for _ in range(8)]
+    fed_by = [rng.choice(supplies) for _ in range(12_000)]
+    top = circuit.any_of(circuit.at_least(2, [circuit.variable(), circuit.variable(), supply]) for supply in fed_by)
+    diagram = solve(circuit, [top], budget=Budget(nodes=5 * len(fed_by)))
+    q, r = 1e-4, 1 - 1e-4
+    sound = math.prod(q * r ** (2 * n) + r * (1 - q * q) ** n for n in map(fed_by.count, supplies))
+    assert diagram.probability([q] * len(circuit.variables), [r] * len(circuit.variables))[1] == close(sound)
+    assert diagram.cut_sets().by_order == {2: 3 * len(fed_by)}
+
+
 @pytest.mark.parametrize("tiny", [1e-30, 1e-120])
 @pytest.mark.parametrize("place", range(3))
 def test_birnbaum_of_an_event_beside_a_dominant_one(place, tiny):
@@ -112,6 +125,14 @@ def test_collecting_garbage_under_a_node_limit_changes_no_answer():
     tight = solve(circuit, [top], budget=Budget(nodes=2 * free.nodes))
     assert tight.probability(q, r)[0] == close(free.probability(q, r)[0], 1e-13)
     assert sorted(tight.cut_sets()) == sorted(free.cut_sets())
+
+
+@pytest.mark.parametrize(("seed", "mebibytes"), [(4, 3), (4, 4), (4, 6), (4, 8), (1, 12), (1, 16)])
+def test_an_order_that_is_crowded_out_of_the_memory_gets_it_all_in_the_end(seed, mebibytes):
+    circuit, top, q, r = tangle(60, 60, seed)
+    expected = solve(circuit, [top], budget=Budget()).probability(q, r)[0]
+    one, two = (solve(circuit, [top], budget=Budget(memory=mebibytes << 20, threads=threads)) for threads in (1, 2))
+    assert one.probability(q, r)[0] == two.probability(q, r)[0] == close(expected, 1e-13)
 
 
 @pytest.mark.parametrize(
