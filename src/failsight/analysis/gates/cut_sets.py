@@ -62,8 +62,7 @@ def add(top: Top, result: GateResult) -> GateResult:
         approximations=_approximations(family, chances) if chances else None,
     )
     if options.prime_implicants:
-        implicants = diagram.cut_sets(top.root, prime_implicants=True)
-        result = result.replace(prime_implicants=_summary(top, implicants, _kept(top, implicants, chances), chances))
+        result = _add_prime_implicants(top, result, diagram, chances)
     if result.kind == "block":
         result = _add_path_sets(top, result, lambda: diagram.path_sets(top.root))
     return result.noting(*_notes(top, result, complete))
@@ -144,6 +143,16 @@ def _tolerates_single_faults(top: Top, family: boolean.CutSets, complete: bool) 
     from failsight.engines.circuits import single_causes
 
     return not single_causes(top.solution.logic.circuit, top.literal)
+
+
+def _add_prime_implicants(
+    top: Top, result: GateResult, diagram: boolean.Diagram, chances: Chances | None
+) -> GateResult:
+    family = within_size(lambda: diagram.cut_sets(top.root, prime_implicants=True))
+    if family is None:
+        top.run.warn(None, f"the prime implicants of {top.name!r} do not fit the memory; raise --memory-limit")
+        return result.noting("The prime implicants were left out: they do not fit the memory limit.")
+    return result.replace(prime_implicants=_summary(top, family, _kept(top, family, chances), chances))
 
 
 def _add_path_sets(top: Top, result: GateResult, find: Callable[[], boolean.CutSets]) -> GateResult:
