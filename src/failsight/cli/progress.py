@@ -10,7 +10,7 @@ from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING, Any
 
 from failsight.cli.messages import say
-from failsight.engines.budget import BudgetError
+from failsight.engines.budget import timeout
 
 if TYPE_CHECKING:
     from rich.status import Status
@@ -86,7 +86,7 @@ def alarm(seconds: float) -> Iterator[None]:
         return
 
     def ring(*_: object) -> None:
-        raise BudgetError("time", f"no answer within the time limit of {seconds:g} s")
+        raise timeout(seconds)
 
     previous = signal.signal(signal.SIGALRM, ring)
     signal.setitimer(signal.ITIMER_REAL, min(seconds + 0.5, 1e8), 1.0)

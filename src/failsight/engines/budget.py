@@ -21,6 +21,10 @@ class BudgetError(Exception):
         return self.message
 
 
+def timeout(seconds: float) -> BudgetError:
+    return BudgetError("time", f"no answer within the time limit of {seconds:g} s")
+
+
 def pass_on_timeout(error: Exception) -> None:
     """For code that goes on without a result that was too costly. The time limit must still end the run."""
     if isinstance(error, BudgetError) and error.resource == "time":
@@ -63,4 +67,4 @@ class Budget:
         if activity is not None and self._progress is not None:
             self._progress(activity)
         if time.monotonic() > self._deadline:
-            raise BudgetError("time", f"no answer within the time limit of {self.seconds:g} s")
+            raise timeout(self.seconds)

@@ -1,6 +1,6 @@
 """Minimal cut sets, path sets and prime implicants, and the verdict on single faults."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from failsight.analysis.gates.results import GateResult
 from failsight.analysis.result import Figures
@@ -64,7 +64,7 @@ def add(top: Top, result: GateResult) -> GateResult:
     if options.prime_implicants:
         result = _add_prime_implicants(top, result, diagram, chances)
     if result.kind == "block":
-        result = _add_path_sets(top, result, lambda: diagram.path_sets(top.root))
+        result = _add_path_sets(top, result, diagram)
     return result.noting(*_notes(top, result, complete))
 
 
@@ -155,8 +155,8 @@ def _add_prime_implicants(
     return result.replace(prime_implicants=_summary(top, family, _kept(top, family, chances), chances))
 
 
-def _add_path_sets(top: Top, result: GateResult, find: Callable[[], boolean.CutSets]) -> GateResult:
-    family = within_size(find)
+def _add_path_sets(top: Top, result: GateResult, diagram: boolean.Diagram) -> GateResult:
+    family = within_size(lambda: diagram.path_sets(top.root))
     if family is None:
         return result.noting("The path sets were left out: they do not fit the limits on nodes and memory.")
     shortest = [named_set(top, members, None) for members in family.smallest(top.run.options.cut_sets)]
