@@ -56,6 +56,13 @@ def test_users_text_stays_text(run, tmp_path):
     assert (tmp_path / "sets.csv").read_text().splitlines()[1] == "top,0.1,1,'=A1"
 
 
+def test_a_top_that_the_export_lacks_is_named(run, hard_tree, tmp_path):
+    status, _, errors = run("analyze", hard_tree, "--node-limit", "2000", "--export-cut-sets", "sets.csv")
+    assert (status, len((tmp_path / "sets.csv").read_text().splitlines())) == (0, 1)
+    assert "the file lacks cut sets of 'top'" in errors
+    assert run("analyze", RECTIFIER, "--export-cut-sets", "sets.csv")[::2] == (0, "")
+
+
 def test_the_export_holds_every_kept_cut_set(run, tmp_path):
     assert run("analyze", RECTIFIER, "--cut-sets", "1", "--cutoff", "1.2e-6", "--export-cut-sets", "sets.csv")[0] == 0
     rows = list(csv.reader((tmp_path / "sets.csv").read_text().splitlines()))[1:]

@@ -1,6 +1,6 @@
 """Runs everything that a model holds."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from failsight.analysis.options import Options, flag
@@ -9,7 +9,7 @@ from failsight.analysis.run import ANALYSES, CutSetSink, Run, budget_for
 from failsight.analysis.settings import idle_options
 from failsight.model.definitions import Definitions
 from failsight.model.late import resolve
-from failsight.model.problems import Source, refusal, suggestion, with_article
+from failsight.model.problems import Source, listing, refusal, suggestion, with_article
 
 if TYPE_CHECKING:
     from failsight.analysis.verdict import Verdict
@@ -48,8 +48,11 @@ def analyze(
 ) -> Outcome:
     """`model` has been read with `options.set` applied."""
     run = Run(model, options, budget_for(options, progress))
-    run.cut_set_sink = cut_set_sink
+    exported: set[str] = set()
+    run.cut_set_sink = None if cut_set_sink is None else _recording(cut_set_sink, exported)
     results = {name: run.result(name) for name in subjects(model, options)}
+    if cut_set_sink is not None:
+        _warn_of_gaps_in_export(run, results, exported)
     if options.top is None and len(model.sections.get("event_trees", ())) > 1:
         results |= resolve("analysis.event_trees.outcomes:totals")(run, results)
     for name, reason in idle_options(options, model, results):
@@ -65,6 +68,30 @@ def analyze(
         model=model,
         options=options,
     )
+
+
+def _recording(sink: CutSetSink, exported: set[str]) -> CutSetSink:
+    """`sink`, which also adds to `exported` each name whose cut sets it has taken to the end."""
+
+    def record(name: str, cut_sets: Iterable[tuple[float | None, Sequence[str]]]) -> None:
+        sink(name, cut_sets)
+        exported.add(name)
+
+    return record
+
+
+def _warn_of_gaps_in_export(run: Run, results: Mapping[str, Result], exported: set[str]) -> None:
+    """A result without rows in the file would read as one that nothing can fail."""
+    lacking = [
+        repr(name)
+        for name, result in results.items()
+        # An event tree's rows go by its sequences, and those that have only bounds get none.
+        if (result.method == "bounds" if result.kind == "event_tree" else "cut_sets" in result.fields)
+        and name not in exported
+    ]
+    if lacking:
+        message = f"the file lacks cut sets of {listing(lacking)}, which could not all be listed"
+        run.warn(Source(flag("export_cut_sets")), message)
 
 
 def subjects(model: Definitions, options: Options) -> list[str]:
